@@ -1,5 +1,7 @@
 """One study, from its inputs to its findings."""
 
+from functools import partial
+
 import pandas as pd
 
 from corridor.assessment.class_limit import class_limit_risk
@@ -35,31 +37,34 @@ def assess(
 
     grid = grid or choose_grid(joints.vertex_xyz, study.grid, notes)
     field = RiskField(scene, grid)
-    surface = compute_surface(field, levels, workers, "Individual risk")
-    dose_field, dose_surface = _dangerous_dose(scene, grid, criteria, notes, workers)
-    risk = peak_risk(scene, field, workers)
-    day_share, setback = study.weather.day_share, study.classes.safety_distance
-    societal = societal_risk(scene, day_share, criteria, workers)
-    limit_case = None
-    if study.classes.limit_case:
-        assert setback is not None  # the schema requires it
-        limit_case = class_limit_risk(scene, societal, setback, day_share, criteria, notes, workers)
+    # The cells are mostly the kernel's work and the verdicts mostly Python's, so together they fill the cores.
+    with workers.beside(partial(compute_surface, field, levels, title="Individual risk")) as computed_surface:
+        dose_field, dose_surface = _dangerous_dose(scene, grid, criteria, notes, workers)
+        risk = peak_risk(scene, field, workers)
+        day_share, setback = study.weather.day_share, study.classes.safety_distance
+        societal = societal_risk(scene, day_share, criteria, workers)
+        limit_case = None
+        if study.classes.limit_case:
+            assert setback is not None  # the schema requires it
+            limit_case = class_limit_risk(scene, societal, setback, day_share, criteria, notes, workers)
 
-    workers.announce("Verdicts")
-    scattered = ScatteredRisk(scene, field, workers)
-    results = JointResults(
-        scene,
-        risk,
-        judge_individual(scene, field, risk, criteria, workers, scattered=scattered),
-        societal,
-        people_in_reach(scene, workers),
-        consequence_areas(scene, study.classes.hca_method, notes, workers),
-        study.classes.hca_method,
-    )
-    # A limit that is reached gets its setback, whether or not it is drawn.
-    measured = sorted({*levels, *(limit for limit in criteria.individual_limits if limit < risk.max())}, reverse=True)
-    segments = results.segments(field, measured, workers)
-    spots = hot_spots(results, criteria)
+        workers.announce("Verdicts")
+        scattered = ScatteredRisk(scene, field, workers)
+        results = JointResults(
+            scene,
+            risk,
+            judge_individual(scene, field, risk, criteria, workers, scattered=scattered),
+            societal,
+            people_in_reach(scene, workers),
+            consequence_areas(scene, study.classes.hca_method, notes, workers),
+            study.classes.hca_method,
+        )
+        # A limit that is reached gets its setback, whether or not it is drawn.
+        reached = [limit for limit in criteria.individual_limits if limit < risk.max()]
+        measured = sorted({*levels, *reached}, reverse=True)
+        segments = results.segments(field, measured, workers)
+        spots = hot_spots(results, criteria)
+        surface = computed_surface()
     receptors = (
         None if scene.receptors is None else assess_receptors(scene.receptors, scene, field, dose_field, criteria)
     )

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.spatial import KDTree
 
 from corridor.assessment.headcount import ScatteredRisk
 from corridor.assessment.scene import Scene
@@ -15,6 +14,7 @@ from corridor.geodesy.ellipsoid import to_lonlat
 from corridor.indexing import take_ragged
 from corridor.inputs.records import People
 from corridor.risk.field import RiskField
+from corridor.risk.joint_tree import JointTree
 from corridor.risk.on_shapes import RiskOnShapes
 from corridor.risk.windows import Windows
 from corridor.risk.workers import Workers
@@ -22,7 +22,6 @@ from corridor.study.criteria import Criteria, Limits
 from corridor.study.uses import Use
 
 ONE_PERSON = 1 - 1e-6
-_CHUNK = 10_000  # places that are paired with joints at one time
 _XYZ, _COUNTS = ["x", "y", "z"], ["day", "night"]
 
 
@@ -87,20 +86,19 @@ def _ratios_at_people(
     ratios = np.zeros((2, len(joints)))
     if not criteria.individual_limits or (scene.population is None and scene.receptors is None):
         return ratios
-    tree = KDTree(joints.xyz, 64, balanced_tree=False)
-    furthest = float(scene.reach.max() + joints.length.max())
+    tree, reach = JointTree(joints), scene.reach[joints.pipe] + joints.length / 2
     found: tuple[list[pd.DataFrame], ...] = ([], [])
     for exposed in exposed_points(scene, field, criteria, scattered):
         limits = (exposed.limits.lower, exposed.limits.intolerable)  # often one and the same
-        worst = {limit: _worst_by_joint(exposed, limit, tree, furthest, least_ratio) for limit in set(limits) if limit}
+        worst = {limit: _worst_by_joint(exposed, limit, tree, least_ratio) for limit in set(limits) if limit}
         for tables, limit in zip(found, limits, strict=True):
             if limit:
                 tables.append(worst[limit])
     for ratio, tables in zip(ratios, found, strict=True):
         if tables:
             places = pd.concat(tables, ignore_index=True)
-            counts = places["whole"].to_numpy() | _crowded(places, Windows(joints, criteria.window))
-            _blame_joints_in_reach(ratio, places[counts], scene, tree)
+            judged = places[places["whole"].to_numpy() | _crowded(places, Windows(joints, criteria.window))]
+            ratio[:] = tree.highest_within(reach, judged[_XYZ].to_numpy(), judged["ratio"].to_numpy())
     return ratios
 
 
@@ -142,22 +140,20 @@ def _footprints(people: People, place: np.ndarray) -> np.ndarray:
     return shapes
 
 
-def _worst_by_joint(
-    exposed: ExposedPoints, limit: float, joints: KDTree, furthest: float, least_ratio: float
-) -> pd.DataFrame:
+def _worst_by_joint(exposed: ExposedPoints, limit: float, tree: JointTree, least_ratio: float) -> pd.DataFrame:
     """Of the points nearest to each joint: the one at the highest risk, and all their people over the limit."""
     whole = exposed.people is None
     kept = np.flatnonzero(exposed.risk > limit * (least_ratio if whole else 1))
     xyz, ratio = exposed.xyz[kept], exposed.risk[kept] / limit
     people = np.zeros((len(kept), 2)) if exposed.people is None else exposed.people[kept]
-    nearest = joints.query(xyz, distance_upper_bound=furthest)[1]  # quicker with a bound
-    missed = nearest == joints.n
-    nearest[missed] = joints.query(xyz[missed])[1]
-    order = np.argsort(-ratio)
-    joint, first, group = np.unique(nearest[order], return_index=True, return_inverse=True)
-    table = pd.DataFrame(xyz[order[first]], columns=_XYZ).assign(joint=joint, ratio=ratio[order[first]], whole=whole)
-    for name, count in zip(_COUNTS, people[order].T, strict=True):
-        table[name] = np.bincount(group, count, len(joint))
+    nearest = tree.nearest(xyz)
+    highest = np.zeros(nearest.max(initial=-1) + 1)
+    np.maximum.at(highest, nearest, ratio)
+    on_top = np.flatnonzero(ratio == highest[nearest])
+    joint, first = np.unique(nearest[on_top], return_index=True)
+    table = pd.DataFrame(xyz[on_top[first]], columns=_XYZ).assign(joint=joint, ratio=highest[joint], whole=whole)
+    for name, count in zip(_COUNTS, people.T, strict=True):
+        table[name] = np.bincount(nearest, count)[joint]
     return table
 
 
@@ -168,13 +164,3 @@ def _crowded(places: pd.DataFrame, windows: Windows) -> np.ndarray:
     failing = np.flatnonzero(np.maximum(*map(windows.totals, people)) >= ONE_PERSON)
     start = windows.start[failing]
     return joints.within(joints.run[failing], start, start + windows.length)[joint]
-
-
-def _blame_joints_in_reach(ratio: np.ndarray, places: pd.DataFrame, scene: Scene, tree: KDTree) -> None:
-    """Raise each joint's `ratio` to that of the places which its accidents can reach."""
-    xyz, own = places[_XYZ].to_numpy(), places["ratio"].to_numpy()
-    reach = scene.reach[scene.joints.pipe] + scene.joints.length / 2
-    for start in range(0, len(xyz), _CHUNK):
-        pairs = KDTree(xyz[start : start + _CHUNK]).sparse_distance_matrix(tree, reach.max(), output_type="ndarray")
-        pairs = pairs[pairs["v"] <= reach[pairs["j"]]]
-        np.maximum.at(ratio, pairs["j"], own[start + pairs["i"]])

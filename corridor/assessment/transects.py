@@ -15,7 +15,7 @@ from corridor.risk.workers import Workers
 
 _STEPS = 10  # per reach, in the first search for a level
 _HALVINGS = 6
-_CHUNK = 250_000  # points
+_CHUNK = 100_000  # points
 PEAK_OFFSETS = np.array([0.03, 0.08, 0.15, 0.25, 0.4, 0.6])  # of the reach
 
 
@@ -120,6 +120,13 @@ def level_distances(
     It is the outermost crossing within the pipe's own reach. Where other pipe holds the risk up beyond that, it is the
     next crossing within twice the reach of the largest pipe, or else NaN.
     """
+    parts = np.array_split(joint, 2 * _STEPS * len(joint) // _CHUNK + 1)
+    return np.concatenate([_level_distances(scene, field, part, levels, workers) for part in parts])
+
+
+def _level_distances(
+    scene: Scene, field: RiskField, joint: np.ndarray, levels: Sequence[float], workers: Workers
+) -> np.ndarray:
     joints = scene.joints
     right = _cells_to_the_right(joints, joint, field)
     origin = np.repeat(field.grid.to_cells(joints.xyz[joint]), 2, axis=0)

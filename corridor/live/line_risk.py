@@ -1,7 +1,7 @@
 """The part of `assess` that the live panel shows, by the same functions."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 
 import geopandas as gpd
 import numpy as np
@@ -38,14 +38,13 @@ class LineRisk:
 def line_risk(study: Study, notes: Notes, workers: Workers, read_people: PeopleReader) -> LineRisk:
     scene, criteria = read_scene(study, notes, workers, read_people), study.criteria
     # A short route makes too few tasks to fill the cores, so the two kinds of risk are computed side by side.
-    with ThreadPoolExecutor(1) as beside:
-        societal = beside.submit(societal_risk, scene, study.weather.day_share, criteria, workers)
+    with workers.beside(partial(societal_risk, scene, study.weather.day_share, criteria)) as societal:
         field = RiskField(scene, choose_grid(scene.joints.vertex_xyz, study.grid, notes))
         zones = compute_surface(field, study.zone_levels, workers, "Individual risk").zones
         risk = peak_risk(scene, field, workers)
         judged = _without_safe_footprints(scene, field, criteria, workers)
         individual = judge_individual(judged, field, risk, criteria, workers, least_ratio=1)
-        results = JointResults(scene, risk, individual, societal.result(), None, {}, study.classes.hca_method)
+        results = JointResults(scene, risk, individual, societal(), None, {}, study.classes.hca_method)
     return LineRisk(study, notes, zones, results)
 
 

@@ -5,6 +5,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 # Where the list separator is a semicolon, a spreadsheet also starts a new cell after each one.
@@ -32,6 +33,9 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
     for position, dtype in enumerate(safe.dtypes):
         if dtype.kind == "O":  # text, categories and mixed columns
             safe[position] = pd.Series(map(as_text, safe[position].tolist()), index=safe.index, dtype=object)
+        elif dtype == np.float64:  # spelling floats is most of the work, so each distinct one is spelled once
+            codes, distinct = pd.factorize(safe[position].to_numpy())
+            safe[position] = np.array([*map(repr, distinct.tolist()), ""], object)[codes]
     header = [as_text(str(name)) for name in frame.columns]
     # With CR LF as the line's end, a lone CR in a value is quoted too.
     safe.to_csv(path, index=False, header=header, encoding="utf-8", errors="replace", lineterminator="\r\n")

@@ -13,21 +13,55 @@ _CORNER_ROW, _CORNER_COLUMN = np.array([0, 0, 1, 1]), np.array([0, 1, 1, 0])
 _STEP_ROW, _STEP_COLUMN = np.array([-1, 0, 1, 0]), np.array([0, 1, 0, -1])
 
 
+@kernel
+def around_risk(cells: np.ndarray) -> tuple[np.ndarray, int, int]:
+    """The box of cells that holds all of a tile's risk, with one more on each side; and its first column and row."""
+    height, width = cells.shape
+    in_row, in_column = np.zeros(height, np.bool_), np.zeros(width, np.bool_)
+    for row in range(height):
+        found = False
+        for column in range(width):
+            found |= cells[row, column] > 0
+            in_column[column] |= cells[row, column] > 0
+        in_row[row] = found
+    top, bottom = _padded(in_row)
+    left, right = _padded(in_column)
+    return cells[top:bottom, left:right].copy(), left, top
+
+
+@kernel
+def _padded(used: np.ndarray) -> tuple[int, int]:
+    first, last = 0, len(used) - 1
+    while first < last and not used[first]:
+        first += 1
+    while first < last and not used[last]:
+        last -= 1
+    return max(first - 1, 0), last + 2
+
+
+@kernel
 def level_lines(cells: np.ndarray, level: float) -> tuple[np.ndarray, np.ndarray]:
     """The lines' vertices as (column, row), and how many each line has. A line closes, or runs from edge to edge."""
-    return _lines_through(cells, level, np.flatnonzero(_crossed(cells, level)))
+    return _lines_through(cells, level, _crossed(cells, level))
 
 
 @kernel
 def _crossed(cells: np.ndarray, level: float) -> np.ndarray:
-    """Which squares have both high and low corners. With no branch, the loop takes several squares at a time."""
-    crossed = np.empty((cells.shape[0] - 1, cells.shape[1] - 1), np.bool_)
-    for row in range(crossed.shape[0]):
-        for column in range(crossed.shape[1]):
+    """The numbers of the squares that have both high and low corners."""
+    width = cells.shape[1] - 1
+    squares, crossed, count = np.empty(cells.size, np.int32), np.empty(width, np.bool_), 0
+    for row in range(cells.shape[0] - 1):
+        found = False
+        for column in range(width):  # with no branch, it takes several squares at a time
             a, b = cells[row, column] > level, cells[row, column + 1] > level
             c, d = cells[row + 1, column] > level, cells[row + 1, column + 1] > level
-            crossed[row, column] = (a != b) | (a != c) | (a != d)
-    return crossed
+            crossed[column] = (a != b) | (a != c) | (a != d)
+            found |= crossed[column]
+        for column in range(width if found else 0):
+            if crossed[column]:
+                squares[count] = row * width + column
+                count += 1
+    return squares[:count]
 
 
 @kernel
@@ -37,7 +71,7 @@ def _lines_through(cells: np.ndarray, level: float, squares: np.ndarray) -> tupl
     entered = np.zeros((*cells.shape, 4), np.bool_)
     used = lines = 0
     for square in squares:
-        row, column = divmod(square, cells.shape[1] - 1)
+        row, column = divmod(np.int64(square), cells.shape[1] - 1)
         for side in (0, 3, 1, 2):
             enters = _corner(cells, row, column, side) > level >= _corner(cells, row, column, side + 1)
             if enters and not entered[row, column, side]:
@@ -101,11 +135,12 @@ def _is_square(cells: np.ndarray, row: int, column: int) -> bool:
 
 
 @kernel
-def steps_across(cells: np.ndarray, vertices: np.ndarray) -> np.ndarray:
-    """For each vertex, the difference between the cells on either side of it."""
-    steps = np.empty(len(vertices), cells.dtype)
+def steps_across(cells: np.ndarray, vertices: np.ndarray) -> tuple[float, float]:
+    """The mean and the largest difference between the cells on either side of a vertex."""
+    total = largest = 0.0
     for index in range(len(vertices)):
         x, y = vertices[index, 0], vertices[index, 1]
         next_row, next_column = min(int(np.ceil(y)), cells.shape[0] - 1), min(int(np.ceil(x)), cells.shape[1] - 1)
-        steps[index] = abs(cells[next_row, next_column] - cells[int(y), int(x)])
-    return steps
+        step = abs(cells[next_row, next_column] - cells[int(y), int(x)])
+        total, largest = total + step, max(largest, step)
+    return total / len(vertices), largest

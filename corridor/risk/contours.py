@@ -8,7 +8,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from corridor.indexing import group_by, offsets_of, take_ragged
-from corridor.risk.contour_kernel import level_lines, steps_across
+from corridor.risk.contour_kernel import around_risk, level_lines, steps_across
 
 Pieces = tuple[np.ndarray, np.ndarray]  # vertices in cells, and how many each line has
 
@@ -24,19 +24,18 @@ def trace(tiles: np.ndarray, corners: np.ndarray, levels: Sequence[float]) -> li
     """Each level's lines within each of some tiles. They run with the higher risk on their left."""
     exact = [_between_floats(level) for level in levels]
     found: list[list[_TileLines]] = [[] for _ in levels]
-    for cells, corner in zip(tiles, corners, strict=True):
-        highest = float(cells.max())
+    for tile, corner, highest in zip(tiles, corners, tiles.max(axis=(1, 2)).tolist(), strict=True):
         if highest < min(levels):
             continue
-        rows, columns = (_padded(np.flatnonzero(cells.max(axis=axis) > 0)) for axis in (1, 0))
-        cells, corner = np.ascontiguousarray(cells[rows, columns]), np.add(corner, (columns.start, rows.start))
+        cells, *offset = around_risk(tile)
         for index, level in enumerate(exact):
             if level > highest:
                 continue
             vertices, counts = level_lines(cells, level)
             if len(counts):
-                tolerance = _tolerance(steps_across(cells, vertices), levels, index)
-                found[index].append(_TileLines(vertices, counts, corner, tolerance))
+                mean_step, largest_step = steps_across(cells, vertices)
+                tolerance = _tolerance(mean_step, largest_step, levels, index)
+                found[index].append(_TileLines(vertices, counts, corner + offset, tolerance))
     return [_thinned(lines) if lines else None for lines in found]
 
 
@@ -51,20 +50,16 @@ def _thinned(tiles: list[_TileLines]) -> Pieces:
     return kept + np.array(corners)[tile_of_line[line]], shapely.get_num_coordinates(lines)
 
 
-def _tolerance(change: np.ndarray, levels: Sequence[float], index: int) -> float:
-    """How far, in cells, thinning may move a line across which the cells differ by `change`.
+def _tolerance(mean_step: float, largest_step: float, levels: Sequence[float], index: int) -> float:
+    """How far, in cells, thinning may move a line across which the cells differ by these steps.
 
     On a gentle slope, until the risk is 1% off. On a steep one, as far as interpolation already errs. Never as far as
     the next level's line.
     """
     level = levels[index]
     gap = min((abs(other - level) for other in levels if other != level), default=level)
-    steepness = max(float(change.mean()) / level, 0.1)
-    return min(max(0.01 / steepness, 0.1 * steepness), 0.3 * gap / max(float(change.max()), 1e-30), 0.25)
-
-
-def _padded(used: np.ndarray) -> slice:
-    return slice(max(used[0] - 1, 0), used[-1] + 2)
+    steepness = max(mean_step / level, 0.1)
+    return min(max(0.01 / steepness, 0.1 * steepness), 0.3 * gap / max(largest_step, 1e-30), 0.25)
 
 
 def _between_floats(level: float) -> float:

@@ -20,6 +20,7 @@ from zlib_ng import zlib_ng
 
 from corridor.errors import InputError
 from corridor.risk.grid import Grid
+from corridor.risk.jit import kernel
 from corridor.risk.workers import Workers
 
 Tile = tuple[int, int]  # column and row, in tiles
@@ -35,7 +36,8 @@ def encode_tile(values: np.ndarray) -> bytes | None:
     """A square of cells, deflated; None if all are 0."""
     if not values.any():
         return None
-    # Only the zeros repeat, so looking for runs alone is quicker and gives a smaller tile.
+    # Only the zeros repeat, so looking for runs alone is quicker and gives a smaller tile. ISA-L is quicker still, but
+    # its bytes differ from one thread to another.
     deflate = zlib_ng.compressobj(1, strategy=zlib_ng.Z_RLE)
     return deflate.compress(np.ascontiguousarray(values, "<f4").data) + deflate.flush()
 
@@ -128,22 +130,20 @@ def _decode(encoded: bytes, size: int) -> np.ndarray:
 
 
 def _halve(children: dict[Tile, bytes], size: int) -> bytes | None:
-    """Keeps the value furthest from 0 of each four: a mean would fade a narrow corridor away."""
-    parent, half = np.zeros((size, size), np.float32), size // 2
+    parent = np.zeros((size, size), np.float32)
     for (column, row), encoded in children.items():
-        child = _decode(encoded, size)
-        pooled = _pool(child, np.maximum)
-        if child.min() < 0:
-            lowest = _pool(child, np.minimum)
-            pooled = np.where(pooled >= -lowest, pooled, lowest)
-        top, left = row % 2 * half, column % 2 * half
-        parent[top : top + half, left : left + half] = pooled
+        _pool(_decode(encoded, size), parent, row % 2 * size // 2, column % 2 * size // 2)
     return encode_tile(parent)
 
 
-def _pool(values: np.ndarray, pick: np.ufunc) -> np.ndarray:
-    rows = pick(values[::2], values[1::2])
-    return pick(rows[:, ::2], rows[:, 1::2])
+@kernel
+def _pool(child: np.ndarray, parent: np.ndarray, top: int, left: int) -> None:
+    """Keeps the value furthest from 0 of each four: a mean would fade a narrow corridor away."""
+    for row in range(len(child) // 2):
+        upper, lower, pooled = child[2 * row], child[2 * row + 1], parent[top + row, left:]
+        for column in range(len(child) // 2):
+            four = upper[2 * column], upper[2 * column + 1], lower[2 * column], lower[2 * column + 1]
+            pooled[column] = max(four) if max(four) >= -min(four) else min(four)
 
 
 def _write_directory(file: BinaryIO, tags: Tags, following: int) -> int:

@@ -1,9 +1,11 @@
 """Runs tasks on this machine's threads, or on a Dask cluster."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from copy import copy
 from typing import Any, Self, TypeVar
 
@@ -50,12 +52,10 @@ class Workers:
         """Jobs that each use the workers only part of the time. Two at once keep the threads busy."""
         if self.threads == 1 or self._cluster or len(jobs) < 2:
             return [job(self) for job in jobs]
-        unannounced = copy(self)  # the same pool; only this thread tells of progress
-        unannounced._progress = None
         leaders = ThreadPoolExecutor(2, thread_name_prefix="corridor-job")
         try:
             results: list[T] = []
-            for future in [leaders.submit(job, unannounced) for job in jobs]:
+            for future in [leaders.submit(job, self._telling(None)) for job in jobs]:
                 while not wait([future], _HEARTBEAT).done:
                     self.announce(step, len(results), len(jobs))
                 results.append(future.result())
@@ -63,6 +63,39 @@ class Workers:
             return results
         finally:
             leaders.shutdown(wait=False, cancel_futures=True)
+
+    @contextmanager
+    def beside(self, job: Callable[["Workers"], T]) -> Iterator[Callable[[], T]]:
+        """Do a job while the caller does others. Gives a function that waits for its result and tells its progress."""
+        if self.threads == 1 or self._cluster:
+            result = job(self)
+            yield lambda: result
+            return
+        latest, left = ("", 0, 0), threading.Event()
+
+        def remember(step: str, done: int, total: int) -> None:
+            nonlocal latest
+            if left.is_set():
+                raise CancelledError
+            latest = step, done, total
+
+        def finished() -> T:
+            while not wait([future], _HEARTBEAT).done:
+                self.announce(*latest)
+            return future.result()
+
+        with ThreadPoolExecutor(1, thread_name_prefix="corridor-job") as leader:
+            future = leader.submit(job, self._telling(remember))
+            try:
+                yield finished
+            finally:
+                left.set()
+
+    def _telling(self, progress: Progress | None) -> Self:
+        """The same pool, for another thread: only the caller's own may call its progress function."""
+        workers = copy(self)
+        workers._progress = progress
+        return workers
 
     def _run(self, tasks: Iterable[Callable[[], T]], cluster: Cluster | None) -> Iterator[T]:
         if not cluster and self.threads == 1:

@@ -2,13 +2,13 @@
 
 import geopandas as gpd
 import numpy as np
-from scipy.spatial import KDTree
 
 from corridor.assessment.headcount import ScatteredRisk
 from corridor.assessment.individual import ONE_PERSON, ExposedPoints, exposed_points
 from corridor.assessment.scene import Scene
 from corridor.assessment.transects import PEAK_OFFSETS, peak_joints, rightward
 from corridor.assessment.verdicts import Verdict
+from corridor.risk.joint_tree import JointTree
 from corridor.risk.on_shapes import RiskOnShapes
 from corridor.risk.windows import Windows
 from corridor.risk.workers import Workers
@@ -91,7 +91,7 @@ class _PeopleJudge:
         self._joints, self._factor = ensemble.scene.joints, ensemble.people
         self._windows = Windows(self._joints, ensemble.study.criteria.window)
         self._fits = self._joints.length <= self._windows.length
-        self._tree = KDTree(self._joints.xyz, balanced_tree=False)
+        self._tree = JointTree(self._joints)
 
     def fails(
         self, rival: Rival, exposed: list[ExposedPoints], bases: list[np.ndarray], limits: list[float]
@@ -106,7 +106,7 @@ class _PeopleJudge:
         if not counted:
             return fails
         ratios, xyz, people = map(np.concatenate, zip(*counted, strict=True))
-        joint = self._tree.query(xyz)[1]
+        joint = self._tree.nearest(xyz)
         for draw in np.flatnonzero(~fails):
             over = ratios @ rival.amounts[:, draw] > 1
             fails[draw] = self._is_crowded(joint[over], people[over] * self._factor[rival.draws[draw]])

@@ -40,4 +40,4 @@ def test_a_flat_tile_has_no_lines(level):
 
 def test_a_step_is_taken_between_the_cells_beside_a_vertex():
     cells = np.array([[1, 4], [9, 2]], np.float32)
-    assert steps_across(cells, np.array([[0.5, 0], [0, 0.5], [1, 0.5]])).tolist() == [3, 8, 2]
+    assert steps_across(cells, np.array([[0.5, 0], [0, 0.5], [1, 0.5]])) == (pytest.approx((3 + 8 + 2) / 3), 8)
