@@ -14,7 +14,7 @@ from corridor.assessment.individual import judge_individual
 from corridor.assessment.joint_results import JointResults
 from corridor.assessment.receptors import assess_receptors
 from corridor.assessment.scene import Scene, read_scene
-from corridor.assessment.societal import WINDOW_COLUMNS, fn_table, societal_risk
+from corridor.assessment.societal import WINDOW_COLUMNS, Societal, fn_table, societal_risk
 from corridor.assessment.summary import summarise
 from corridor.assessment.transects import peak_risk, profile, route_setback, segment_transect
 from corridor.notes import Notes
@@ -27,8 +27,14 @@ from corridor.study.schema import Study
 
 
 def assess(
-    study: Study, notes: Notes, workers: Workers, grid: Grid | None = None, scene: Scene | None = None
+    study: Study,
+    notes: Notes,
+    workers: Workers,
+    grid: Grid | None = None,
+    scene: Scene | None = None,
+    societal: Societal | None = None,
 ) -> Findings:
+    """`scene` and its `societal` risk are given if they are known already."""
     scene = scene or read_scene(study, notes, workers)
     criteria, joints = study.criteria, scene.joints
     levels = study.zone_levels
@@ -42,7 +48,7 @@ def assess(
         dose_field, dose_surface = _dangerous_dose(scene, grid, criteria, notes, workers)
         risk = peak_risk(scene, field, workers)
         day_share, setback = study.weather.day_share, study.classes.safety_distance
-        societal = societal_risk(scene, day_share, criteria, workers)
+        societal = societal or societal_risk(scene, day_share, criteria, workers)
         limit_case = None
         if study.classes.limit_case:
             assert setback is not None  # the schema requires it

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import shapely
@@ -11,6 +10,7 @@ from corridor.assessment.json_form import none_if_nan
 from corridor.assessment.scene import Scene
 from corridor.geodesy.areas import ground_area
 from corridor.risk.field import RiskField
+from corridor.risk.joint_tree import JointTree
 from corridor.risk.proximity import near_route
 from corridor.risk.scatter import scatter
 from corridor.risk.surface import Surface
@@ -67,9 +67,12 @@ def population_summary(scene: Scene) -> PopulationSummary | None:
     if population is None or neighbourhood is None:
         return None
     people = population.people
-    within = np.zeros(len(people.size))
-    limit = scene.reach[scene.joints.pipe[neighbourhood.first]]
-    for near in near_route(neighbourhood, limit, 2 * _spacing(scene), np.arange(len(within))):
+    joints, spacing = scene.joints, 2 * _spacing(scene)
+    nearest = JointTree(joints).nearest(people.xyz)
+    furthest = np.linalg.norm(people.xyz - joints.xyz[nearest], axis=1) + people.size + spacing
+    within = (furthest < scene.reach[joints.pipe[nearest]]).astype(float)  # only the other places need be cut up
+    limit = scene.reach[joints.pipe[neighbourhood.first]]
+    for near in near_route(neighbourhood, limit, spacing, np.flatnonzero(within == 0)):
         once = np.append(True, np.diff(near.point) != 0)
         np.add.at(within, near.place[once], near.share[once])
     day, night = (
@@ -92,22 +95,24 @@ class ScatteredRisk:
 
     def __init__(self, scene: Scene, field: RiskField, workers: Workers) -> None:
         self._scene, self._field, self._workers = scene, field, workers
+        self._kept: list[_Chunk] | None = None  # Python 3.11 would compute a cached_property for one thread at a time
 
     def chunks(self, among: np.ndarray | None = None) -> Iterator[_Chunk]:
         """`among` marks the places that are wanted."""
         if among is not None and not among.any():
             return
+        if self._kept is None and self._are_few():
+            self._kept = list(self._computed(None))
         if self._kept is None:
             yield from self._computed(None if among is None else np.flatnonzero(among))
         for xyz, place, share, risk in self._kept or ():
             own = slice(None) if among is None else among[place]
             yield xyz[own], place[own], share[own], risk[own]
 
-    @cached_property
-    def _kept(self) -> list[_Chunk] | None:
+    def _are_few(self) -> bool:
         assert self._scene.population is not None
         points = ((2 * self._scene.population.people.size / _spacing(self._scene) + 1) ** 2).sum()
-        return list(self._computed(None)) if points <= _MOST_KEPT else None
+        return bool(points <= _MOST_KEPT)
 
     def _computed(self, places: np.ndarray | None) -> Iterator[_Chunk]:
         assert self._scene.population is not None
@@ -122,7 +127,8 @@ def zone_summaries(scene: Scene, scattered: ScatteredRisk, surface: Surface, lev
         people = scene.population.people
         counts = np.column_stack([people.day, people.night, people.dwellings])
         for _, place, share, risk in scattered.chunks():
-            totals += [(share * (risk >= level)) @ counts[place] for level in levels]
+            own = counts[place]
+            totals += [(share * (risk >= level)) @ own for level in levels]
     zones = zip(surface.zones["risk"], surface.zones.geometry, strict=True)
     area = {level: ground_area(shapely.get_parts(zone)).sum() for level, zone in zones}
     return [

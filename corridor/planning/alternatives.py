@@ -13,6 +13,7 @@ import pandas as pd
 from pydantic import BaseModel
 
 from corridor.assessment.scene import Scene
+from corridor.assessment.societal import Societal
 from corridor.errors import InputError, Problems
 from corridor.inputs.hashes import input_hashes
 from corridor.inputs.opening import load_layer
@@ -45,6 +46,7 @@ class Alternative:
     study: Study
     notes: Notes = field(default_factory=Notes)
     scene: Scene | None = None  # if it has been read already, with these notes
+    societal: Societal | None = None  # of that scene
 
     @property
     def name(self) -> str:

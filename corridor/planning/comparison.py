@@ -179,7 +179,9 @@ def assess_all(alternatives: Sequence[Alternative], notes: Notes, workers: Worke
     problems.raise_any()
     grid = choose_grid(np.concatenate([scene.joints.vertex_xyz for scene in scenes]), alternatives[0].study.grid, notes)
     pairs = zip(alternatives, scenes, strict=True)
-    jobs = [partial(assess, one.study, one.notes, grid=grid, scene=scene) for one, scene in pairs]
+    jobs = [
+        partial(assess, one.study, one.notes, grid=grid, scene=scene, societal=one.societal) for one, scene in pairs
+    ]
     return workers.side_by_side(jobs, "Assessing the alternatives")
 
 

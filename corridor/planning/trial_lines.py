@@ -5,7 +5,7 @@ import numpy as np
 import shapely
 
 from corridor.assessment.scene import Scene, read_scene
-from corridor.assessment.societal import societal_risk
+from corridor.assessment.societal import Societal, societal_risk
 from corridor.errors import InputError
 from corridor.geodesy.ellipsoid import GEOD
 from corridor.notes import Notes
@@ -25,6 +25,7 @@ class TrialLines:
         self._study, self._workers = study, workers
         self._direct_line = shapely.LineString(stops)
         self._read: dict[shapely.LineString, tuple[Notes, Scene]] = {}
+        self._judged: dict[shapely.LineString, Societal | None] = {}
         try:
             self.direct = self._scene(self._direct_line)
         except InputError:
@@ -35,11 +36,13 @@ class TrialLines:
         """Its worst window over the F-N line."""
         study = self._study
         societal = societal_risk(self._scene(line), study.weather.day_share, study.criteria, self._workers)
+        self._judged[self._known_as(line)] = societal
         return float(societal.ratio(societal.score.max())) if societal else 0.0
 
     def alternative(self, line: shapely.LineString, name: str) -> Alternative:
         notes, scene = self._read.get(self._known_as(line), (Notes(), None))
-        return Alternative(self._on(line).model_copy(update={"name": name}), Notes(notes), scene)
+        societal = self._judged.get(self._known_as(line))
+        return Alternative(self._on(line).model_copy(update={"name": name}), Notes(notes), scene, societal)
 
     def _scene(self, line: shapely.LineString) -> Scene:
         line = self._known_as(line)

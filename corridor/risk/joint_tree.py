@@ -1,6 +1,6 @@
 """The joints near to many points, from a tree of spheres around stretches of pipe.
 
-A k-d tree's boxes fit a slanting line badly, which makes it several times slower for points far to the side of one.
+SciPy's k-d tree searches for each point afresh, and lists every pair within a reach, which takes several times as long.
 """
 
 import math
@@ -14,6 +14,8 @@ from corridor.risk.jit import inlined, kernel
 
 _LEAF_JOINTS = 8
 _DEEPEST = 64
+_SHARED = 150.0  # m
+_ROUNDING = 1e-6  # m
 
 
 class _Spheres(NamedTuple):
@@ -34,8 +36,10 @@ class JointTree:
         # Neighbours in this order are neighbours on the ground, however the runs are numbered.
         order = KDTree(joints.xyz[first], 1).indices
         leaves = 1 << math.ceil(math.log2(len(order)))
-        order = order[np.arange(leaves) * len(order) // leaves]  # some twice, to fill the tree
-        self._spheres = _Spheres(np.zeros((2 * leaves, 3)), np.zeros(2 * leaves), first[order], stop[order], joints.xyz)
+        order = order[np.arange(leaves) * len(order) // leaves]
+        is_filler = np.diff(order, prepend=-1) == 0  # it has the place of the leaf before, and no joints
+        first, stop = first[order], np.where(is_filler, first[order], stop[order])
+        self._spheres = _Spheres(np.zeros((2 * leaves, 3)), np.zeros(2 * leaves), first, stop, joints.xyz)
         _enclose(self._spheres)
 
     def nearest(self, xyz: np.ndarray) -> np.ndarray:
@@ -48,9 +52,14 @@ class JointTree:
 
 
 @inlined
-def _distance(these: np.ndarray, this: int, those: np.ndarray, that: int) -> float:
+def _square(these: np.ndarray, this: int, those: np.ndarray, that: int) -> float:
     x, y, z = these[this, 0] - those[that, 0], these[this, 1] - those[that, 1], these[this, 2] - those[that, 2]
-    return math.sqrt(x * x + y * y + z * z)
+    return x * x + y * y + z * z
+
+
+@inlined
+def _distance(these: np.ndarray, this: int, those: np.ndarray, that: int) -> float:
+    return math.sqrt(_square(these, this, those, that))
 
 
 @kernel
@@ -61,9 +70,9 @@ def _enclose(spheres: _Spheres) -> None:
         if node >= leaves:
             begin, end = first[node - leaves], stop[node - leaves]
             for axis in range(3):
-                centre[node, axis] = (joints[begin, axis] + joints[end - 1, axis]) / 2
+                centre[node, axis] = joints[(begin + end) // 2, axis]
             for joint in range(begin, end):
-                radius[node] = max(radius[node], _distance(centre, node, joints, joint) + 1e-6)
+                radius[node] = max(radius[node], _distance(centre, node, joints, joint) + _ROUNDING)
         else:
             for axis in range(3):
                 centre[node, axis] = (centre[2 * node, axis] + centre[2 * node + 1, axis]) / 2
@@ -73,30 +82,22 @@ def _enclose(spheres: _Spheres) -> None:
 
 @kernel
 def _nearest(spheres: _Spheres, xyz: np.ndarray) -> np.ndarray:
-    centre, radius, first, stop, joints = spheres
-    found, best = np.empty(len(xyz), np.int64), 0
-    waiting, gap = np.empty(_DEEPEST, np.int64), np.empty(_DEEPEST)
-    for point in range(len(xyz)):
-        least = _distance(xyz, point, joints, best)  # the answer for the point before is usually close
-        waiting[0], gap[0], count = 1, 0.0, 1
-        while count:
-            count -= 1
-            node = waiting[count]
-            if gap[count] > least:
-                continue
-            if node >= len(first):
-                for joint in range(first[node - len(first)], stop[node - len(first)]):
-                    distance = _distance(xyz, point, joints, joint)
-                    if distance < least or (distance == least and joint < best):
-                        least, best = distance, joint
-                continue
-            left = _distance(xyz, point, centre, 2 * node) - radius[2 * node]
-            right = _distance(xyz, point, centre, 2 * node + 1) - radius[2 * node + 1]
-            nearer = 2 * node + (right < left)
-            waiting[count], gap[count] = nearer ^ 1, max(left, right)
-            waiting[count + 1], gap[count + 1] = nearer, min(left, right)
-            count += 2
-        found[point] = best
+    """Points that follow each other closely share one search, whose few joints are then compared for each."""
+    joints, room = spheres.xyz, np.empty(len(spheres.xyz), np.int64)
+    found, begin = np.empty(len(xyz), np.int64), 0
+    while begin < len(xyz):
+        end, spread = begin + 1, 0.0
+        while end < len(xyz) and _distance(xyz, end, xyz, begin) < _SHARED:
+            end, spread = end + 1, max(spread, _distance(xyz, end, xyz, begin))
+        near = _around(spheres, xyz, begin, np.inf, 2 * spread + _ROUNDING, room)
+        for point in range(begin, end):
+            least, best = np.inf, 0
+            for joint in near:
+                square = _square(xyz, point, joints, joint)
+                if square < least or (square == least and joint < best):
+                    least, best = square, joint
+            found[point] = best
+        begin = end
     return found
 
 
@@ -104,20 +105,36 @@ def _nearest(spheres: _Spheres, xyz: np.ndarray) -> np.ndarray:
 def _highest_within(
     spheres: _Spheres, reach: np.ndarray, furthest: float, xyz: np.ndarray, values: np.ndarray
 ) -> np.ndarray:
-    centre, radius, first, stop, joints = spheres
-    highest, waiting = np.zeros(len(joints)), np.empty(_DEEPEST, np.int64)
+    joints = spheres.xyz
+    highest, room = np.zeros(len(joints)), np.empty(len(joints), np.int64)
     for point in range(len(xyz)):
-        waiting[0], count = 1, 1
-        while count:
-            count -= 1
-            node = waiting[count]
-            if _distance(xyz, point, centre, node) - radius[node] > furthest:
-                continue
-            if node < len(first):
-                waiting[count], waiting[count + 1] = 2 * node, 2 * node + 1
-                count += 2
-                continue
-            for joint in range(first[node - len(first)], stop[node - len(first)]):
-                if values[point] > highest[joint] and _distance(xyz, point, joints, joint) <= reach[joint]:
-                    highest[joint] = values[point]
+        for joint in _around(spheres, xyz, point, furthest, np.inf, room):
+            if _distance(xyz, point, joints, joint) <= reach[joint]:
+                highest[joint] = max(highest[joint], values[point])
     return highest
+
+
+@kernel
+def _around(
+    spheres: _Spheres, xyz: np.ndarray, point: int, limit: float, margin: float, room: np.ndarray
+) -> np.ndarray:
+    """Some joints, among them all that are within `limit` of a point and at most `margin` further than the nearest."""
+    centre, radius, first, stop, joints = spheres
+    waiting, count, found = np.ones(_DEEPEST, np.int64), 1, 0
+    while count:
+        count -= 1
+        node = waiting[count]
+        if _distance(xyz, point, centre, node) - radius[node] > limit:
+            continue
+        if node < len(first):
+            nearer = 2 * node + (_square(xyz, point, centre, 2 * node + 1) < _square(xyz, point, centre, 2 * node))
+            waiting[count], waiting[count + 1] = nearer ^ 1, nearer
+            count += 2
+            continue
+        for joint in range(first[node - len(first)], stop[node - len(first)]):
+            distance = _distance(xyz, point, joints, joint)
+            if distance <= limit:
+                limit = min(limit, distance + margin)
+                room[found] = joint
+                found += 1
+    return room[:found]
