@@ -20,7 +20,7 @@ from corridor.assessment.transects import peak_risk, profile, route_setback, seg
 from corridor.notes import Notes
 from corridor.risk.field import RiskField
 from corridor.risk.grid import Grid, choose_grid
-from corridor.risk.surface import Surface, compute_surface
+from corridor.risk.surface import Surface, compute_surface, sum_cells
 from corridor.risk.workers import Workers
 from corridor.study.criteria import Criteria
 from corridor.study.schema import Study
@@ -44,7 +44,7 @@ def assess(
     grid = grid or choose_grid(joints.vertex_xyz, study.grid, notes)
     field = RiskField(scene, grid)
     # The cells are mostly the kernel's work and the verdicts mostly Python's, so together they fill the cores.
-    with workers.beside(partial(compute_surface, field, levels, title="Individual risk")) as computed_surface:
+    with workers.beside(partial(sum_cells, field, levels, title="Individual risk")) as cells:
         dose_field, dose_surface = _dangerous_dose(scene, grid, criteria, notes, workers)
         risk = peak_risk(scene, field, workers)
         day_share, setback = study.weather.day_share, study.classes.safety_distance
@@ -70,7 +70,7 @@ def assess(
         measured = sorted({*levels, *reached}, reverse=True)
         segments = results.segments(field, measured, workers)
         spots = hot_spots(results, criteria)
-        surface = computed_surface()
+        surface = cells().surface()
     receptors = (
         None if scene.receptors is None else assess_receptors(scene.receptors, scene, field, dose_field, criteria)
     )

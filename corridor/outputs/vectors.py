@@ -24,6 +24,7 @@ from corridor.indexing import group_by
 from corridor.risk.grid import Grid
 
 _CHUNK = 100_000
+_VERTICES_AT_ONCE = 500_000
 _VERSION = {"VERSION": "1.2"}  # older QGIS releases warn about later ones
 _EMPTY_KINDS = {"contours": "MultiLineString", "zones": "MultiPolygon", "hot_spots": "Point", "receptors": "Point"}
 _WKB_POINT = np.dtype([("little_endian", "u1"), ("kind", "<u4"), ("x", "<f8"), ("y", "<f8")])
@@ -64,20 +65,33 @@ def _coordinates(shape: shapely.Geometry) -> Any:
 def write_layers(layers: Mapping[str, gpd.GeoDataFrame], path: Path, crs: CRS) -> None:
     """Add layers to a GeoPackage, in `crs`."""
     for name, frame in layers.items():
-        frame = frame.set_geometry(_projected(frame.geometry, crs), crs=crs)
         taken = {str(column).lower() for column in frame.columns}
         # A user's own columns may have the names that a GeoPackage gives to its id and geometry.
         options = {key: _unused(column, taken) for key, column in (("FID", "fid"), ("GEOMETRY_NAME", "geom"))}
-        with _writing(path) as target:
-            pyogrio.write_dataframe(
-                _distinct_columns(frame),
-                target,
-                layer=name,
-                driver="GPKG",
-                geometry_type=_EMPTY_KINDS.get(name) if frame.empty else None,
-                dataset_options=_VERSION,
-                layer_options=options,
-            )
+        for index, part in enumerate(_in_parts(_distinct_columns(frame))):
+            with _writing(path) as target:
+                pyogrio.write_dataframe(
+                    part.set_geometry(_projected(part.geometry, crs), crs=crs),
+                    target,
+                    layer=name,
+                    driver="GPKG",
+                    geometry_type=_EMPTY_KINDS.get(name) if frame.empty else None,
+                    append=index > 0,
+                    dataset_options=_VERSION,
+                    layer_options=options,
+                )
+
+
+def _in_parts(frame: gpd.GeoDataFrame) -> list[gpd.GeoDataFrame]:
+    """A national network's zones have millions of vertices, and each step of writing copies them.
+
+    The first part sets the layer's types, so a frame whose rows could differ in type stays whole.
+    """
+    is_uniform = frame.geom_type.nunique() == 1 and all(kind == np.float64 for kind in without_geometry(frame).dtypes)
+    if not is_uniform:
+        return [frame]
+    vertices_so_far = np.cumsum(shapely.get_num_coordinates(frame.geometry.to_numpy()))
+    return [frame.iloc[rows] for _, rows in group_by(vertices_so_far // _VERTICES_AT_ONCE)]
 
 
 def write_table(table: pd.DataFrame, path: Path, name: str) -> None:
@@ -87,14 +101,9 @@ def write_table(table: pd.DataFrame, path: Path, name: str) -> None:
 
 
 def _projected(shapes: gpd.GeoSeries, crs: CRS) -> np.ndarray:
-    """A few at a time, since each step copies them and a national network's zones have millions of vertices."""
-    are_zones = set(shapes.geom_type) == {"MultiPolygon"}
-    vertices_so_far = np.cumsum(shapely.get_num_coordinates(shapes.to_numpy()))
-    projected = np.empty(len(shapes), object)
-    for _, rows in group_by(vertices_so_far // _CHUNK):
-        projected[rows] = shapes.iloc[rows].to_crs(crs).to_numpy()
-        if are_zones:  # halves that were cut at the antimeridian meet again
-            projected[rows] = [valid_zone(parts_of(zone, 2)) for zone in projected[rows]]
+    projected = shapes.to_crs(crs).to_numpy()
+    if set(shapes.geom_type) == {"MultiPolygon"}:  # halves that were cut at the antimeridian meet again
+        return np.array([valid_zone(parts_of(zone, 2)) for zone in projected])
     return projected
 
 

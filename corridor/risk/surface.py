@@ -36,7 +36,28 @@ class _ComputedTiles:
     lines: list[Pieces | None]  # per level
 
 
+@dataclass(frozen=True)
+class SummedCells:
+    raster: TiledRaster
+    highest: float
+    lines: dict[float, list[Pieces]]  # for each level, rising: the pieces that the tiles hold
+
+    def surface(self) -> Surface:
+        """The pieces are used up. Levels take turns in this thread, as each needs much memory for a large network."""
+        outlines = {level: outline(self.lines.pop(level), self.raster.grid) for level in list(self.lines)}
+        found = {level: pair for level, pair in outlines.items() if pair}
+        risk = np.array(list(found), float)
+        contours, zones = (
+            gpd.GeoDataFrame({"risk": risk}, geometry=[pair[i] for pair in found.values()], crs=4326) for i in (0, 1)
+        )
+        return Surface(self.raster, self.highest, contours, zones)
+
+
 def compute_surface(field: RiskField, levels: Sequence[float], workers: Workers, title: str) -> Surface:
+    return sum_cells(field, levels, workers, title).surface()
+
+
+def sum_cells(field: RiskField, levels: Sequence[float], workers: Workers, title: str) -> SummedCells:
     levels = sorted(levels)
     raster = TiledRaster(field.grid, field.tiles, f"{title} per year")
     pieces: list[list[Pieces]] = [[] for _ in levels]
@@ -51,15 +72,7 @@ def compute_surface(field: RiskField, levels: Sequence[float], workers: Workers,
                 collected.append(lines)
     workers.announce("Contours and overviews")
     raster.finish(workers)
-    outlines = workers.map((partial(outline, lines, field.grid) for lines in pieces), local=True)
-    found = {level: pair for level, pair in zip(levels, outlines, strict=True) if pair}
-    contours, zones = (
-        gpd.GeoDataFrame(
-            {"risk": np.array(list(found), float)}, geometry=[pair[i] for pair in found.values()], crs=4326
-        )
-        for i in (0, 1)
-    )
-    return Surface(raster, highest, contours, zones)
+    return SummedCells(raster, highest, dict(zip(levels, pieces, strict=True)))
 
 
 def _compute_tiles(batch: Batch, levels: Sequence[float]) -> _ComputedTiles:

@@ -14,7 +14,7 @@ import psutil
 import rasterio
 import shapely
 from pyproj import Transformer
-from scipy.ndimage import gaussian_filter
+from scipy.ndimage import gaussian_filter, zoom
 
 from tests import reference
 from tests.benchmarks.kernel import BARG, INCHES, UTM, make_case, timed, to_lonlat, winding_route, with_numpy
@@ -71,11 +71,29 @@ def make_pairs(folder):
 def make_country(folder):
     """140 km square of people in 100 m cells, in smooth heaps."""
     field = gaussian_filter(np.random.default_rng(0).normal(size=(1400, 1400)), 12)
-    profile = {"width": 1400, "height": 1400, "count": 1, "dtype": "float32", "crs": UTM, "tiled": True}
-    corner = rasterio.Affine(100, 0, 430_000, 0, -100, 320_000)
-    with rasterio.open(folder / "people.tif", "w", driver="GTiff", transform=corner, **profile) as raster:
-        raster.write(0.3 * np.exp(1.8 * field / field.std()), 1)
+    write_raster(folder / "people.tif", 100, 0.3 * np.exp(1.8 * field / field.std()))
     return "--population", "people.tif"
+
+
+def make_ground(folder):
+    """For that country: 2,000 patches of dear or cheap land, 60 roads, and hills in 30 m cells."""
+    rng, low = np.random.default_rng(7), np.array([430_000, 180_000])
+    patches = shapely.buffer(shapely.points(low + rng.uniform(0, 140_000, (2000, 2))), rng.uniform(200, 1500, 2000))
+    costs = {"cost_factor": rng.choice([0.7, 1.5, 3], 2000)}
+    gpd.GeoDataFrame(costs, geometry=patches, crs=UTM).to_file(folder / "land.gpkg")
+    steps = rng.normal(0, 150, (60, 1, 2)) + rng.normal(0, 60, (60, 200, 2))
+    roads = shapely.linestrings(low + rng.uniform(0, 140_000, (60, 1, 2)) + steps.cumsum(axis=1))
+    gpd.GeoDataFrame({"cost_length": ["400 m"] * 60}, geometry=roads, crs=UTM).to_file(folder / "roads.gpkg")
+    hills = zoom(gaussian_filter(rng.normal(size=(470, 470)), 4), 10).astype(np.float32)
+    write_raster(folder / "hills.tif", 30, 800 + 120 * hills / hills.std())
+    return "--land", "land.gpkg", "--land", "roads.gpkg", "--terrain", "hills.tif", "--max-slope", "20 %"
+
+
+def write_raster(path, cell, values):
+    profile = {"width": len(values), "height": len(values), "count": 1, "dtype": "float32", "crs": UTM, "tiled": True}
+    corner = rasterio.Affine(cell, 0, 430_000, 0, -cell, 320_000)
+    with rasterio.open(path, "w", driver="GTiff", transform=corner, **profile) as raster:
+        raster.write(values, 1)
 
 
 def make_nation(folder, count):
@@ -175,6 +193,13 @@ def planning_rows(folder):
     search = measure(folder, "route", "--from", start, "--to", end, *LARGE, *people, repeats=2)
     share = f"{search[0] / numpy_seconds():.2f} of NumPy's sum"
     yield "`route` across 100 km at 50 m cells, 100 m raster", shown(*search), share, "0.35; 1 GB"
+    priced = measure(folder, "route", "--from", start, "--to", end, *LARGE, *people, *make_ground(folder))
+    yield (
+        "The same, with land, roads and 30 m terrain",
+        shown(*priced),
+        f"{priced[0] / search[0]:.1f} times as long",
+        "",
+    )
     line = shapely.LineString(to_lonlat(winding_route(100)))
     gpd.GeoDataFrame(geometry=[line], crs=4326).to_file(folder / "liquid.gpkg")
     pipe = ("--fluid", "gasoline", "--diameter", "12 in", "--pressure", "50 barg", "--set", "route.flow=600 m3/h")

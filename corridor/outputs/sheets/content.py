@@ -145,8 +145,9 @@ def _stretch_notes(findings: Findings, segments: pd.DataFrame, stretch: Stretch,
     end = np.minimum(segments["to_m"].to_numpy(), stretch.to_m)
     inside = (segments["route"] == route).to_numpy() & (end > start)
     own = segments[inside].assign(from_m=start[inside], to_m=end[inside])
-    lengths = (own["to_m"] - own["from_m"]).groupby(own["verdict"]).sum()
-    verdicts = [f"{VERDICT_WORDS[one]} along {distance(lengths[one])}" for one in reversed(Verdict) if one in lengths]
+    verdict, metres = own["verdict"].to_numpy(), (end - start)[inside]
+    lengths = {one: metres[verdict == one.value].sum() for one in reversed(Verdict)}
+    verdicts = [f"{VERDICT_WORDS[one]} along {distance(length)}" for one, length in lengths.items() if length]
     lines = [f"This stretch, {chainage(stretch.from_m, stretch.to_m)}: {'; '.join(verdicts)}."]
     ranks = [
         str(spot.rank)
