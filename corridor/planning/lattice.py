@@ -1,6 +1,7 @@
 """The cheapest paths from cell to cell."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -11,16 +12,24 @@ from corridor.planning.grid_paths import LENGTHS, TOUCHED, cheapest_path
 from corridor.planning.land_edges import LandEdges
 from corridor.planning.passable_ground import PassableGround, distance, length_of
 from corridor.planning.search_area import cells_touched
+from corridor.risk.workers import Workers
 
 _MARGIN = 2  # cells at the rim that are never used, so that no move leaves the grid
-_CELLS_AT_ONCE = 20_000
+_CELLS_AT_ONCE = 5000
 _ENTRY_CELLS = 6
 
 
 class Lattice:
     """A node in each open cell. What it costs to build between them is found once, and serves every trade-off."""
 
-    def __init__(self, ground: PassableGround, is_open: np.ndarray, stops: np.ndarray, stride: int = 1) -> None:
+    def __init__(
+        self,
+        ground: PassableGround,
+        is_open: np.ndarray,
+        stops: np.ndarray,
+        stride: int = 1,
+        workers: Workers | None = None,
+    ) -> None:
         """With a `stride`, only so many rows and columns apart have nodes, which suits smooth and open ground."""
         self.ground, self.stops, self._stride = ground, stops, stride
         self._cell = ground.cell * stride
@@ -34,7 +43,7 @@ class Lattice:
         self._extra = np.zeros((0, len(LENGTHS)), np.float32)
         self._shift: np.ndarray | None = None  # m from each cell's centre to its node
         if ground.land is not None:
-            self._add_land(ground.land)
+            self._add_land(ground.land, workers)
 
     def paths(self, ground: PassableGround, weight: float, longest: float = np.inf) -> list[np.ndarray] | None:
         """From each stop to the next, the path of least cost + weight x risk; None if a leg has none.
@@ -71,7 +80,7 @@ class Lattice:
         centres = self.ground.centres(*np.multiply(np.divmod(cells, self.is_open.shape[1]), self._stride))
         return centres if self._shift is None else centres + self._shift[cells]
 
-    def _add_land(self, land: LandEdges) -> None:
+    def _add_land(self, land: LandEdges, workers: Workers | None) -> None:
         """Cells take the factor at their centre. Near an edge, each move is then corrected to its exact cost."""
         ground, shape = self.ground, self.is_open.shape
         for cells in _batches(self.is_open):
@@ -82,7 +91,9 @@ class Lattice:
         near = ndimage.maximum_filter(on_edge, 2 * _MARGIN + 1) & self.is_open
         self._extra_row = np.full(shape, -1, np.int32)
         self._extra_row[near] = np.arange(near.sum())
-        self._extra = np.concatenate([self._extra, *map(self._corrections, _batches(near))])
+        tasks = (partial(self._corrections, cells) for cells in _batches(near))
+        corrections = workers.map(tasks, local=True) if workers else (task() for task in tasks)
+        self._extra = np.concatenate([self._extra, *corrections])
 
     def _shift_into(self, cheap: np.ndarray, cells: np.ndarray) -> None:
         """A right of way may be narrower than a cell, so the nodes of the cells that it crosses move into it."""

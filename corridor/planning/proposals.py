@@ -63,7 +63,7 @@ def propose_routes(request: SearchRequest, notes: Notes, workers: Workers) -> Si
     obstacles.check_stops(area)
     surface = survey(area, terms, sample, notes, workers)
     workers.announce("Searching")
-    search = Search(area, surface, obstacles, request.cost_terms, request.max_bend)
+    search = Search(area, surface, obstacles, request.cost_terms, request.max_bend, workers)
     proposals = search.proposals(study.criteria, trials.fn_ratio, notes)
     closed = {one.kind: one.cells for one in search.closed}
     del search  # its grids are large, and the assessments need the room

@@ -24,6 +24,7 @@ from corridor.planning.passable_ground import PassableGround
 from corridor.planning.raster_on_grid import Slopes, slopes_on_grid
 from corridor.planning.search_area import SearchArea
 from corridor.planning.tradeoffs import BEND_SHARE, Candidate
+from corridor.risk.workers import Workers
 from corridor.study.criteria import Criteria
 
 _ROUNDING = 0.05  # m by which a line may pass the limit, so that the direct one meets a limit of no detour
@@ -49,6 +50,7 @@ class Search:
         obstacles: Obstacles,
         terms: CostTerms,
         max_bend: float | None,
+        workers: Workers,
     ) -> None:
         self._area, self._surface, self._obstacles, self._max_bend = area, surface, obstacles, max_bend
         # The plane is nowhere smaller than the ground, so a line that fits on it fits on the ground.
@@ -73,7 +75,8 @@ class Search:
         is_open = allowed & ~area.touched_by(avoided)
         # Risk is smooth over a third of the hazard's reach. Lines are still straightened on every cell.
         is_smooth = not ground.is_priced and np.array_equal(is_open, inside) and 6 * area.cell <= area.reach
-        self._lattice = Lattice(ground, is_open, area.stops, 2 if is_smooth and is_open.sum() > _MANY_CELLS else 1)
+        stride = 2 if is_smooth and is_open.sum() > _MANY_CELLS else 1
+        self._lattice = Lattice(ground, is_open, area.stops, stride, workers)
 
     def proposals(
         self, criteria: Criteria, fn_ratio: Callable[[shapely.LineString], float], notes: Notes
