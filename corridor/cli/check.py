@@ -33,7 +33,8 @@ def check(
             scene = read_scene(study, notes, workers)
             grid = choose_grid(scene.joints.vertex_xyz, study.grid, notes)
     finally:  # what was understood helps to explain a refusal too
-        for note in [] if options.quiet else notes.assumptions:
+        choices_last = sorted(notes.assumptions, key=lambda note: note in notes.choices)  # beside the warnings
+        for note in [] if options.quiet else choices_last:
             say(f"Note: {note}")
         warn(notes.warnings)
     if options.quiet:

@@ -94,7 +94,7 @@ _DECLARED = {
     "cell": _text("LENGTH", 'Side of a raster cell; "10 m" by default.', InDialog("Raster cell", advanced=True)),
     "joint": _text("LENGTH", 'Length of a joint; "12 m" by default.', InDialog("Joint length", advanced=True)),
     "uncertainty": Annotated[
-        bool, Option("--uncertainty", help="Say how sure the results are: ranges, and chances of passing a limit.")
+        bool, Option("--uncertainty", help="Say how sure the results are: ranges, and chances of exceeding a limit.")
     ],
     "out": _text("DIR", "Folder for the results; maps/<study name> by default.", InDialog(left_out="It is OUTPUT.")),
     "threads": Annotated[

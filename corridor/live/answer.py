@@ -125,12 +125,12 @@ def _drawing(layer: MapLayer, shape: str, column_type: str) -> Drawing:
 
 
 def _criterion_lines(criteria: Criteria) -> list[CriterionLine]:
-    colours = style.VERDICT_COLOURS
-    lines = [
-        ("Intolerable above", colours["intolerable"], criteria.societal_intolerable),
-        ("Tolerable below", style.darker(colours["reduce"], 0.25), criteria.societal_tolerable),
+    lines = {"intolerable": criteria.societal_intolerable, "reduce": criteria.societal_tolerable}
+    return [
+        CriterionLine(*style.fn_line_look(verdict), at, criteria.slope, criteria.from_n)
+        for verdict, at in lines.items()
+        if at
     ]
-    return [CriterionLine(label, colour, at, criteria.slope, criteria.from_n) for label, colour, at in lines if at]
 
 
 def _pipe_value(study: Study, key: str) -> str:

@@ -138,6 +138,13 @@ def head_count(count: float | None) -> str:
     return "<1" if 0 < count < 1 else f"{count:,.0f}"
 
 
+def fn_line_look(verdict: str) -> tuple[str, str]:
+    """The label and the colour of the F-N line above which the verdict is `intolerable`, or `reduce`."""
+    if verdict == "intolerable":
+        return "Intolerable above", VERDICT_COLOURS[verdict]
+    return "Tolerable below", darker(VERDICT_COLOURS[verdict], 0.25)
+
+
 def fn_line(criteria: Criteria) -> str:
     """The line that ratios are against: of two, the lower."""
     return "the tolerable F-N line" if criteria.societal_tolerable and criteria.societal_intolerable else "the F-N line"

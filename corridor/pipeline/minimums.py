@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from corridor.errors import InputError, Problems
+from corridor.hazards.frequency.pipe_rules import USUAL_COVER
 from corridor.notes import Notes
 from corridor.pipeline.extents import measure_ranges, merged
 from corridor.pipeline.joints import Joints
-from corridor.study.attributes import DIAMETER, WALL
+from corridor.study.attributes import COVER, DIAMETER, WALL
 from corridor.study.frequency import Mitigation
 
 
@@ -27,6 +28,12 @@ def apply_minimums(joints: Joints, mitigation: Sequence[Mitigation], notes: Note
         values = raised[attribute.key]
         with problems.collect():
             ranges = np.searchsorted(middle, merged(measure_ranges(measure, key, joints, notes)))
+            if attribute is COVER and least < USUAL_COVER and any(np.isnan(values[a:b]).any() for a, b in ranges):
+                notes.warn(
+                    "measure_under_usual_cover",
+                    f"{key} takes the cover to be {least:g} m where none is given. That is less than the "
+                    f"{USUAL_COVER:g} m assumed without it, so it raises the risk. Give the pipe's own with --cover.",
+                )
             for first, stop in ranges:
                 values[first:stop] = np.fmax(values[first:stop], least)
             if len(ranges) and not np.diff(ranges).any():

@@ -11,6 +11,7 @@ from corridor.errors import InputError
 from corridor.notes import Notes
 from corridor.text.files import check_archive, check_local
 from corridor.text.names import match_name
+from corridor.text.numerals import beyond_doubt
 from corridor.text.wording import listing
 
 MOST_SHEET_CELLS = 20_000_000
@@ -123,8 +124,7 @@ def _check_cell_count(count: int, path: Path) -> None:
 
 def _cell_text(value: object) -> str:
     if isinstance(value, float):
-        # A further zero shows that the point in 1.234 is a decimal mark.
-        return str(int(value)) if value.is_integer() else re.sub(r"(\.\d{3})$", r"\g<1>0", repr(value))
+        return str(int(value)) if value.is_integer() else beyond_doubt(repr(value))
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     return "" if value is None else str(value)

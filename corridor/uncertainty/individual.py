@@ -33,7 +33,7 @@ def highest_on(ensemble: Ensemble, shapes: np.ndarray, workers: Workers) -> np.n
 
 
 def receptor_ranges(ensemble: Ensemble, receptors: gpd.GeoDataFrame, workers: Workers) -> gpd.GeoDataFrame:
-    """For assessed receptors, in their order. With no limit there is no chance of passing it."""
+    """For assessed receptors, in their order. With no limit there is no chance of exceeding it."""
     risk, limit = highest_on(ensemble, receptors.geometry.to_numpy(), workers), receptors["risk_limit"].to_numpy(float)
     ranges = {f"risk_{name}": row.astype(float) for name, row in zip(PERCENTILES, percentiles(risk), strict=True)}
     chance = np.where(np.isnan(limit), np.nan, (risk > limit[:, None]).mean(axis=1))

@@ -74,8 +74,9 @@ def _changes(comparison: SideBySide, advice: Recommendation, figure: Format) -> 
         yield f"The worst place {change(INDIVIDUAL, 1)} times its individual limit, which is {side(INDIVIDUAL)} it."
     elif INDIVIDUAL in after:
         limit = limits[INDIVIDUAL]
+        place = "where people are or may be" if criteria.individual_at == "people" else "on the pipe"
         yield (
-            f"The highest individual risk that is judged {change(INDIVIDUAL, limit)} a year, "
+            f"The highest individual risk {place} {change(INDIVIDUAL, limit)} a year, "
             f"which is {side(INDIVIDUAL)} the limit of {figure(limit)}."
         )
     if SOCIETAL in after:

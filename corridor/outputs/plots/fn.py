@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from corridor.outputs.plots.canvas import Kind, drawing, log_axis, new_plot, picture, shorten, side_legend
-from corridor.outputs.style import MUTED, VERDICT_COLOURS, darker, distance
+from corridor.outputs.style import MUTED, VERDICT_COLOURS, distance, fn_line_look
 from corridor.study.criteria import Criteria
 
 _MOST_DECADES = 8
@@ -88,8 +88,10 @@ def _criterion_lines(axes: Axes, criteria: Criteria) -> None:
     per = f"per {distance(criteria.window)}"
     if high is not None:
         axes.fill_between(n, high, ceiling, color=VERDICT_COLOURS["intolerable"], alpha=0.07, linewidth=0)
-        axes.plot(n, high, color=VERDICT_COLOURS["intolerable"], linewidth=1.1, label=f"Intolerable above, {per}")
+        label, colour = fn_line_look("intolerable")
+        axes.plot(n, high, color=colour, linewidth=1.1, label=f"{label}, {per}")
     if low is not None:
-        colour = VERDICT_COLOURS["reduce"]
-        axes.fill_between(n, low, ceiling if high is None else high, color=colour, alpha=0.11, linewidth=0)
-        axes.plot(n, low, "-.", color=darker(colour, 0.25), linewidth=1.1, label=f"Tolerable below, {per}")
+        top = ceiling if high is None else high
+        axes.fill_between(n, low, top, color=VERDICT_COLOURS["reduce"], alpha=0.11, linewidth=0)
+        label, colour = fn_line_look("reduce")
+        axes.plot(n, low, "-.", color=colour, linewidth=1.1, label=f"{label}, {per}")

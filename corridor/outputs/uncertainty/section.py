@@ -13,6 +13,7 @@ from corridor.outputs.people_layers import with_people
 from corridor.outputs.plots.fn import Band, Curve, fn_plot
 from corridor.outputs.plots.map import map_plot
 from corridor.outputs.report_figures import Gallery, close_up_at
+from corridor.outputs.report_land_use import MOST_RECEPTORS
 from corridor.outputs.run_layers import run_layers
 from corridor.outputs.style import rough, scientific
 from corridor.outputs.uncertainty.ranking_plot import FIGURE_NAMES, ranking_plot
@@ -20,7 +21,6 @@ from corridor.outputs.uncertainty.wording import judged_level, setback_or_unmeas
 from corridor.uncertainty.propagate import Uncertainty, uncertainty_of
 from corridor.uncertainty.results import UncertaintySummary, chance_text
 
-_MOST_RECEPTORS = 50
 _SCOPES = {"worst_km": ("Worst window", style.INK), "all": ("Whole route", style.series_colour(0))}
 
 
@@ -102,5 +102,5 @@ def _receptors(found: Uncertainty) -> list[list[str]]:
             scientific(row.risk_limit, 4),
             style.MISSING if pd.isna(row.chance_over_limit) else chance_text(row.chance_over_limit),
         ]
-        for row in table.head(_MOST_RECEPTORS).itertuples()
+        for row in table.head(MOST_RECEPTORS).itertuples()
     ]

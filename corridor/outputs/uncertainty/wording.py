@@ -43,7 +43,7 @@ def terminal_lines(findings: Findings) -> Iterator[tuple[str, str]]:
     yield "", f"setback to {level:g} a year {range_text(setback, setback_or_unmeasured)}"
     if (window := summary.worst_window) and findings.summary.counts_people:
         line, chance = fn_line(findings.study.criteria), chance_text(window.chance_over_limit)
-        yield "", f"worst window {range_text(window.ratio, _plain)}, times {line}; chance of passing it {chance}"
+        yield "", f"worst window {range_text(window.ratio, _plain)}, times {line}; chance of exceeding it {chance}"
     if widest := [one.name.lower() for one in summary.ranking.swings[:3] if one.p95 > one.p05]:
         yield "", f"Widest sources: {'; '.join(widest)}. The report lists all, and what is left out."
 

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import corridor
-from corridor.assessment.scene import read_scene
+from corridor.assessment.scene import read_joints, read_scene
 from corridor.errors import InputError
 from corridor.hazards.accident import SIZES
 from corridor.hazards.frequency.single_pipe import single_pipe_leaks, total_by_size
@@ -197,6 +197,17 @@ def test_a_wall_measure_thickens_the_pipe_itself():
     assert walls[[10, 75, 125, -1]] == pytest.approx([0.0095, 0.0127, 0.015, 0.015])
     assert scene.joints.length[walls == 0.0127].sum() == pytest.approx(600, abs=12)
     assert 1000 * scene.rates.table[scene.rates.row[75], 0].sum() == pytest.approx(6.1e-4 * 0.0100, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("least", "cover", "warned"), [("1 m", None, True), ("1 m", "0.8 m", False), ("2 m", None, False)]
+)
+def test_a_cover_measure_that_raises_the_risk_says_so(least, cover, warned):
+    notes = Notes()
+    settings = {"mitigation": [{"measure": "cover", "at_least": least}], "frequency.model": "pipe"}
+    route = gpd.GeoDataFrame(geometry=[shapely.LineString([(5, 50), (5, 50.001)])], crs=4326)
+    read_joints(load_study(route, notes, settings, diameter="12 in", pressure="50 barg", cover=cover), notes)
+    assert ("measure_under_usual_cover" in notes) is warned
 
 
 def test_attributes_reach_the_segments():
