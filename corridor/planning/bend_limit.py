@@ -6,6 +6,7 @@ from itertools import pairwise, product
 
 import numpy as np
 
+from corridor.planning.bend_choice import rejoined
 from corridor.planning.passable_ground import distance
 from corridor.planning.straighten import Straightener, meeting_point
 
@@ -24,12 +25,15 @@ def turns(line: np.ndarray) -> np.ndarray:
 def eased(legs: list[np.ndarray], limit: float, pricing: Straightener) -> list[np.ndarray] | None:
     """The legs with no bend over `limit`, at the stops between them too; None if there is no room for that."""
     line = np.vstack([legs[0][:1], *(leg[1:] for leg in legs)])
-    stops = np.cumsum([0, *(len(leg) - 1 for leg in legs)])
+    stops, limit = np.cumsum([0, *(len(leg) - 1 for leg in legs)]), limit * _HEADROOM
+    if np.abs(turns(line)).max(initial=0) <= limit:
+        return legs
     while True:
-        gentle, places = _curved(line, stops, limit * _HEADROOM, pricing)
+        gentle, places = _curved(line, stops, limit, pricing)
         angles = np.abs(turns(gentle))
-        if angles.max(initial=0) <= limit * _HEADROOM:
-            return [gentle[first : last + 1] for first, last in pairwise(places)]
+        if angles.max(initial=0) <= limit:
+            gentle_legs = [gentle[first : last + 1] for first, last in pairwise(places)]
+            return rejoined(gentle_legs, legs, limit, SHORTEST_STRAIGHT, pricing)
         # Curves need room, which two bends close together deny each other. So the line tries again with one fewer.
         simpler = _without_a_bend(line, stops, gentle[angles.argmax() + 1], pricing)
         if simpler is None:

@@ -71,7 +71,7 @@ class Straightener:
         """The line without a bend or with it moved, where that is worth it. The best comes first."""
         before, after = line[bend - 1], line[bend + 1]
         places = np.vstack([line[bend] + step * _COMPASS, (before + after) / 2])
-        cost = self._cost(before, places) + self._cost(places, after)
+        cost = self.cost(before, places) + self.cost(places, after)
         cost[-1] -= self.bend_price
         for place in np.argsort(cost):
             if cost[place] >= cost[0] - _LEAST_GAIN * self.bend_price:
@@ -85,19 +85,20 @@ class Straightener:
             return
         places = (line[bends, None] + step * _COMPASS).reshape(-1, 2)
         before, after = (np.repeat(line[bends + side], len(_COMPASS), axis=0) for side in (-1, 1))
-        cost = (self._cost(before, places) + self._cost(places, after)).reshape(len(bends), -1)
+        cost = (self.cost(before, places) + self.cost(places, after)).reshape(len(bends), -1)
         length = (distance(before, places) + distance(places, after)).reshape(cost.shape)
         cost[length - length[:, :1] > max(longest - length_of(line), 0) / len(bends)] = np.inf
         cost[:, 0] -= 1e-6  # stay, unless moving gains something
         line[bends] += step * _COMPASS[cost.argmin(axis=1)]
 
-    def _cost(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    def cost(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        """Of each straight piece, with its risk; infinite for one that may not be built."""
         risk = self.ground.risk_along(starts, ends)
         barred = np.isinf(risk)
         return np.where(barred, np.inf, self.ground.cost_along(starts, ends) + self.weight * np.where(barred, 0, risk))
 
     def total(self, line: np.ndarray) -> float:
-        return float(self._cost(line[:-1], line[1:]).sum()) + self.bend_price * len(line)
+        return float(self.cost(line[:-1], line[1:]).sum()) + self.bend_price * len(line)
 
     def _corners(self, path: np.ndarray) -> np.ndarray:
         """Thin the path as far as the thinned one may be built, and stays on the cheap land that the path found."""
@@ -117,7 +118,7 @@ class Straightener:
             best, previous = np.zeros(len(line)), np.zeros(len(line), int)
             for end in range(1, len(line)):
                 starts = np.arange(end - 1, max(end - 1 - _LOOK_AHEAD, -1), -1)
-                cost = best[starts] + self._cost(line[starts], line[end]) + self.bend_price
+                cost = best[starts] + self.cost(line[starts], line[end]) + self.bend_price
                 best[end], previous[end] = cost.min(), starts[cost.argmin()]
             kept = [len(line) - 1]
             while kept[-1]:

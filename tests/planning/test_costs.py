@@ -123,6 +123,16 @@ def test_the_clearance_is_kept_from_areas_points_and_what_lies_beyond_the_search
     assert 400 <= min(only_line(found).distance(shape) for shape in shapes) < 425
 
 
+@pytest.mark.parametrize("limit", [6, 12, 30])
+def test_eased_bends_keep_the_line_in_a_narrow_right_of_way(limit):
+    way = LineString([(-2500, 0), (-1500, 900), (0, 1100), (300, 700), (2500, 0)])
+    land = layer([way.buffer(8)], cost_factor=[0.3])
+    found = route(WEST, EAST, land=land, max_bend=f"{limit} deg", **SEARCH)
+    assert max(angles.max() for angles in bends(found)) <= limit
+    # Along its middle, but for curves of 25 m straights on plain ground, which turn 146 degrees in all.
+    assert found.table[COST].item() < 0.3 * way.length + 0.7 * 25 * (146 / limit + 3)
+
+
 @pytest.mark.parametrize("limit", [8, 20])
 def test_no_bend_passes_the_limit_around_a_corner_or_at_a_waypoint(limit):
     wall, via = box(-1300, -9000, -1250, 700), lonlat([(800, -500)])
