@@ -36,6 +36,7 @@ class Individual:
     intolerable_ratio: np.ndarray
     unseen: np.ndarray  # risk is over a limit beside the pipe, and no data says whether anybody is there
     verdict: np.ndarray  # its severity
+    most_in_a_window: float  # counted people over the lower limit; one fails it
 
     def worst(self, severity: np.ndarray, joint: np.ndarray | slice = slice(None)) -> Verdict:
         """The worst of some verdicts on these joints. They are not tolerable while any of them is unseen."""
@@ -66,26 +67,26 @@ def judge_individual(
     general = criteria.limits_for(None)
     if criteria.individual_at == "pipe":
         ratio, intolerable_ratio = (on_pipe / (limit or np.inf) for limit in (general.lower, general.intolerable))
-        unseen = np.zeros(len(on_pipe), bool)
+        unseen, most_in_a_window = np.zeros(len(on_pipe), bool), 0.0
     else:
         scattered = scattered or ScatteredRisk(scene, field, workers)
-        ratio, intolerable_ratio = _ratios_at_people(scene, field, criteria, scattered, least_ratio)
+        (ratio, intolerable_ratio), most_in_a_window = _ratios_at_people(scene, field, criteria, scattered, least_ratio)
         unseen = ~scene.covered & (on_pipe > (general.lower or np.inf))
     verdict = judge(np.zeros(len(on_pipe)), general.tolerable, general.intolerable, understated=scene.understated)
     verdict[unseen] = Verdict.UNKNOWN.severity
     verdict[ratio > 1] = Verdict.REDUCE.severity
     verdict[intolerable_ratio > 1] = Verdict.INTOLERABLE.severity
-    return Individual(ratio, intolerable_ratio, unseen, verdict)
+    return Individual(ratio, intolerable_ratio, unseen, verdict, most_in_a_window)
 
 
 def _ratios_at_people(
     scene: Scene, field: RiskField, criteria: Criteria, scattered: ScatteredRisk, least_ratio: float
-) -> np.ndarray:
-    """Two rows, with a ratio for each joint: to the lower limit, and to the intolerable one."""
+) -> tuple[np.ndarray, float]:
+    """Each joint's ratio to the lower limit and to the intolerable one, in two rows; and `most_in_a_window`."""
     joints = scene.joints
     ratios = np.zeros((2, len(joints)))
     if not criteria.individual_limits or (scene.population is None and scene.receptors is None):
-        return ratios
+        return ratios, 0.0
     tree, reach = JointTree(joints), scene.reach[joints.pipe] + joints.length / 2
     found: tuple[list[pd.DataFrame], ...] = ([], [])
     for exposed in exposed_points(scene, field, criteria, scattered):
@@ -94,12 +95,15 @@ def _ratios_at_people(
         for tables, limit in zip(found, limits, strict=True):
             if limit:
                 tables.append(worst[limit])
+    windows, most = Windows(joints, criteria.window), 0.0
     for ratio, tables in zip(ratios, found, strict=True):
         if tables:
             places = pd.concat(tables, ignore_index=True)
-            judged = places[places["whole"].to_numpy() | _crowded(places, Windows(joints, criteria.window))]
+            people = _people_in_windows(places, windows)
+            most = max(most, float(people.max()))
+            judged = places[places["whole"].to_numpy() | _in_windows(people >= ONE_PERSON, windows)[places["joint"]]]
             ratio[:] = tree.highest_within(reach, judged[_XYZ].to_numpy(), judged["ratio"].to_numpy())
-    return ratios
+    return ratios, most
 
 
 def exposed_points(
@@ -157,10 +161,13 @@ def _worst_by_joint(exposed: ExposedPoints, limit: float, tree: JointTree, least
     return table
 
 
-def _crowded(places: pd.DataFrame, windows: Windows) -> np.ndarray:
-    """Which places lie in a window with one person or more over the limit, by day or by night."""
-    joints, joint = windows.joints, places["joint"].to_numpy()
-    people = (np.bincount(joint, places[name], len(joints)) for name in _COUNTS)
-    failing = np.flatnonzero(np.maximum(*map(windows.totals, people)) >= ONE_PERSON)
-    start = windows.start[failing]
-    return joints.within(joints.run[failing], start, start + windows.length)[joint]
+def _people_in_windows(places: pd.DataFrame, windows: Windows) -> np.ndarray:
+    """By day or by night, whichever is more."""
+    by_joint = (np.bincount(places["joint"], places[name], len(windows.joints)) for name in _COUNTS)
+    return np.maximum(*map(windows.totals, by_joint))
+
+
+def _in_windows(marked: np.ndarray, windows: Windows) -> np.ndarray:
+    """Which joints lie in any of the marked windows."""
+    start = windows.start[marked]
+    return windows.joints.within(windows.joints.run[marked], start, start + windows.length)

@@ -11,6 +11,7 @@ from corridor.assessment.scene import Scene
 from corridor.geodesy.ellipsoid import east_north
 from corridor.pipeline.joints import Joints
 from corridor.risk.field import RiskField
+from corridor.risk.joint_tree import JointTree
 from corridor.risk.workers import Workers
 
 _STEPS = 10  # per reach, in the first search for a level
@@ -157,6 +158,19 @@ def _level_distances(
         near, far = np.where(inside, middle, near), np.where(inside, far, middle)
     distance[side, which] = (near + far) / 2
     return distance.reshape(len(joint), 2, len(levels)).swapaxes(1, 2)
+
+
+def setbacks(joints: Joints, joint: np.ndarray, distances: np.ndarray) -> np.ndarray:
+    """From `level_distances`, for each joint and level: how far the level reaches from the pipe, on either side.
+
+    Inside a bend, a line square to one leg runs along the other, so its end is measured from the nearer.
+    """
+    offsets = np.nan_to_num(distances) * (-1, 1)
+    ends = joints.xyz[joint, None, None] + offsets[..., None] * rightward(joints, joint)[:, None, None]
+    nearest = JointTree(joints).nearest(ends.reshape(-1, 3)).reshape(offsets.shape)
+    away = np.linalg.norm(ends - joints.xyz[nearest], axis=-1)
+    is_own_run = joints.run[nearest] == joints.run[joint, None, None]
+    return np.where(is_own_run, np.minimum(distances, away), distances).max(axis=2)
 
 
 def profile(scene: Scene, field: RiskField, joint: int, furthest: float) -> pd.DataFrame:

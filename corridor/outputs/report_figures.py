@@ -101,8 +101,9 @@ def draw_fn(findings: Findings, gallery: Gallery) -> None:
         curves.append(Curve(label, rows["n"].to_numpy(), rows["f"].to_numpy(), colour, dashed))
     failing = findings.failing_windows
     first_few = failing[failing["window"].isin(failing["window"].unique()[:_MOST_THIN_CURVES])]
-    for _, rows in first_few.groupby("window"):
-        curves.append(Curve("", rows["n"].to_numpy(), rows["f"].to_numpy(), style.VERDICT_COLOURS["unknown"]))
+    for window, rows in first_few[first_few["window"] > 1].groupby("window"):  # the first is the worst window
+        label, colour = "Other windows over the line" * (window == 2), style.VERDICT_COLOURS["unknown"]
+        curves.append(Curve(label, rows["n"].to_numpy(), rows["f"].to_numpy(), colour, thin=True))
     gallery.add_picture("fn.png", fn_plot(curves, criteria))
 
 

@@ -93,9 +93,19 @@ class SideBySide:
         return len(self.sharing_a_line) == len(self.findings)
 
     @property
+    def unpriced(self) -> list[str]:
+        """Variants that save lives at just the baseline's cost, as a wall with no price of its own does."""
+        per_life = self.table["cost_per_life_saved"]
+        return [name for name, line in self.line_of.items() if line == 0 and per_life[name] == 0]
+
+    @property
+    def costs(self) -> pd.Series:
+        """Of those that have a cost of their own."""
+        return self.table["cost"].drop(self.unpriced).dropna()
+
+    @property
     def costs_differ(self) -> bool:
-        cost = self.table["cost"]
-        return bool(cost.notna().all()) and is_less(cost.min(), cost.max())
+        return self.baseline.study.name in self.costs and is_less(self.costs.min(), self.costs.max())
 
     @property
     def proposals(self) -> dict[str, shapely.LineString]:
@@ -321,9 +331,7 @@ def compare_alternatives(
 
 def _warn_of_free_changes(comparison: SideBySide) -> None:
     """A thicker wall that has no price of its own would seem to save lives for nothing."""
-    table = comparison.table
-    on_baseline = [name for name, line in comparison.line_of.items() if line == 0]
-    if free := [name for name in on_baseline if table.at[name, "cost_per_life_saved"] == 0]:
+    if free := comparison.unpriced:
         comparison.notes.warn(
             "change_without_price",
             f"The cost of {listing(free)} is that of {comparison.baseline.study.name}, as a change of wall, cover or "

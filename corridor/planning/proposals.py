@@ -73,6 +73,12 @@ def propose_routes(request: SearchRequest, notes: Notes, workers: Workers) -> Si
             "The search takes the direct line's mean frequencies everywhere. Each result has its own.",
         )
 
+    if study.cost and len(set(study.cost.per_km.values())) > 1:
+        notes.choose(
+            "search_ignores_class_prices",
+            "The search does not know the prices by location class, so its first line can cost more than a safer one.",
+        )
+
     lines = [trials.alternative(one.line, f"proposal {n}") for n, one in enumerate(proposals, 1)]
     findings = assess_all([*existing, *lines], notes, workers)
     found = findings[len(existing) :]
@@ -144,6 +150,9 @@ def _meets_fn(findings: Findings) -> bool:
 
 def _cheapest_passing(comparison: SideBySide, proposals: list[str]) -> str | None:
     passing = {one.study.name for one in comparison.findings if _meets_fn(one)}
+    cost = comparison.table.loc[proposals, "cost"]
+    if comparison.ground and cost.notna().all():
+        proposals = list(cost.sort_values(kind="stable").index)
     return next((name for name in proposals if name in passing), None)
 
 

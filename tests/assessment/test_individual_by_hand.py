@@ -66,6 +66,11 @@ def test_counted_people_fail_a_limit_once_a_whole_person_in_a_window_is_over_it(
     assert at(found.ratio, 1001) + at(found.intolerable_ratio, 1001) == approx(ratios, abs=0.04)
 
 
+def test_the_fullest_window_is_reported_though_it_passes():
+    people = ground.points([(60, 1001), (60, 1201), (60, 1801), (96, 1001)], pop=[0.3, 0.4, 0.5, 9])
+    assert judged(population=people, people="pop").most_in_a_window == approx(0.7)
+
+
 @pytest.mark.parametrize("sensitive", [False, True])
 def test_counted_people_who_are_sensitive_have_their_own_limit(sensitive):
     layer = {"file": ground.points([(60, 1001)], pop=[5]), "people": "pop", "sensitive": sensitive}

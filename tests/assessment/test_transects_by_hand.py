@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from corridor.assessment.joint_results import JointResults
-from corridor.assessment.transects import Setback, level_distances, peak_joints, peak_risk, route_setback
+from corridor.assessment.transects import Setback, level_distances, peak_joints, peak_risk, route_setback, setbacks
 from corridor.hazards.footprint import Footprint
 from corridor.risk.workers import Workers
 from tests import ground
@@ -40,6 +40,14 @@ def distances(scene, field, chord):
 def test_a_zone_far_narrower_than_the_reach_is_measured():
     scene, field = with_footprints(ground.lines(PATH), [[disc(10), disc(200, 1e-6)]])
     assert distances(scene, field, 12) == approx([8, 8], abs=0.7)
+
+
+def test_inside_a_bend_the_setback_is_from_the_nearer_leg():
+    scene, _ = with_footprints(ground.lines([*PATH, (600, 600)]), [[disc(100)]])
+    joint = np.searchsorted(scene.joints.middle, [550])
+    before = 600 - scene.joints.middle[joint].item()
+    left_and_right = np.array([[[20, 400], [70, 400], [np.nan, 400], [0, 0]]], float)
+    assert setbacks(scene.joints, joint, left_and_right)[0] == approx([before, 70, np.nan, 0], abs=0.2, nan_ok=True)
 
 
 @pytest.mark.parametrize(("east", "right"), [(90, 189.5), (110, np.nan)])

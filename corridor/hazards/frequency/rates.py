@@ -70,6 +70,8 @@ class LeakFrequencies:
                 notes.assume("frequency_source", self.table.source)
             own = {key: values[from_table] for key, values in specs.items()}
             if self.settings.by_pipe:
+                if "model" not in self.settings.model_fields_set:
+                    notes.choose("pipe_model_chosen", "Leak frequency follows the pipe, as with --frequency pipe.")
                 remarks.remark_on_pipe_model(self.table, own, notes)
             else:
                 remarks.remark_on_average(own, notes)

@@ -36,6 +36,8 @@ def advice_in_words(comparison: SideBySide, advice: Recommendation, figure: Form
 
 def _answer(comparison: SideBySide, advice: Recommendation) -> str:
     measure, kinds = advice.measure, list(advice.ratio_after)
+    if advice.outcome is AdviceOutcome.NOT_ENOUGH:
+        kinds = [kind for kind in kinds if advice.ratio_after[kind] > 1] or kinds
     limit = "limit" if advice.aim == TOLERABLE else "intolerable limit"
     goal = f"the {limit}{'s' * (len(kinds) > 1)} on {listed(kinds)} risk ({comparison.baseline.study.criteria.title})"
     meets = "meets" if advice.aim == TOLERABLE else "keeps under"

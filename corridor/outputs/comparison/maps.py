@@ -157,7 +157,7 @@ def _cost_layers(surface: CostSurface) -> list[MapLayer | RasterLayer]:
     levels = features.cost_levels(surface)
     if not levels:
         return []
-    shades = style.spread_colours(_COST_RAMP, len(levels))
+    shades = style.spread_colours(_COST_RAMP, max(len(levels), 3))[: len(levels)]  # one band alone stays pale
     bands = tuple(Symbol(level, f"≥ {scientific(level)}", shade) for level, shade in zip(levels, shades, strict=True))
     stops = (Symbol(0.0, "0", shades[0] + "00"), *(replace(band, label=scientific(band.value)) for band in bands))
     details = (Detail("level", COST_TITLE, lambda level: f"{scientific(level)} or more"),)

@@ -61,6 +61,7 @@ def _value_for_money(comparison: SideBySide) -> Iterator[str]:
     if len(paid := per_life[per_life > 0]):
         cost = f"{rounded(paid.min(), 3):,.0f} {prices.currency}".strip()
         yield f"Lowest cost per life saved: {_name(comparison, paid.idxmin())}, at {cost}."
-    tolerable = table["cost"][table["verdict"] == Verdict.TOLERABLE.value]
+    tolerable = comparison.costs[table["verdict"] == Verdict.TOLERABLE.value]
     if comparison.costs_differ and len(tolerable):
-        yield f"Cheapest that is tolerable: {_name(comparison, tolerable.idxmin())}."
+        among = " of those with a price" * (len(comparison.costs) < len(table))
+        yield f"Cheapest{among} that is tolerable: {_name(comparison, tolerable.idxmin())}."

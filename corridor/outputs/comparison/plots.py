@@ -1,6 +1,6 @@
 """The plots of a comparison."""
 
-from corridor.outputs.comparison.labels import colours, short_names
+from corridor.outputs.comparison.labels import colours, legend_names
 from corridor.outputs.plots.canvas import drawing, log_axis, new_plot, picture, shorten, side_legend
 from corridor.outputs.plots.fn import Curve, fn_plot
 from corridor.outputs.style import MUTED, number
@@ -14,7 +14,7 @@ def fn_overlay(comparison: SideBySide, scope: str) -> bytes:
     criteria, colour = comparison.baseline.study.criteria, colours(comparison)
     if scope == "all":
         criteria = criteria.model_copy(update={"societal_tolerable": None, "societal_intolerable": None})
-    curves, short = [], short_names(comparison)
+    curves, short = [], legend_names(comparison)
     for index, one in enumerate(comparison.findings):
         steps, name = one.fn[one.fn["scope"] == scope], one.study.name
         if (steps["n"] >= 1).any():
@@ -26,8 +26,8 @@ def fn_overlay(comparison: SideBySide, scope: str) -> bytes:
 
 @drawing()
 def length_risk_plot(comparison: SideBySide) -> bytes:
-    figure, axes = new_plot(3.3, right=2.1)
-    table = comparison.table
+    figure, axes = new_plot(3.3, right=2.1, left=0.9)
+    table, short = comparison.table, legend_names(comparison)
     column, heading = (
         ("cost_length_m", "Cost, as km of ordinary pipe") if comparison.ground else ("length_m", "Length, km")
     )
@@ -36,7 +36,7 @@ def length_risk_plot(comparison: SideBySide) -> bytes:
     axes.plot(front, deaths[front.index], color=MUTED, linewidth=0.8, linestyle=":")
     for name, colour in colours(comparison).items():
         unsure = name in comparison.unsure
-        label = f"{shorten(name, 16)} (lacks data)" if unsure else shorten(name)
+        label = f"{shorten(name, 16)} (lacks data)" if unsure else short[name]
         marker = "o" if name in comparison.proposals or not comparison.proposals else "s"
         fill = "white" if unsure else colour
         axes.plot(length[name], deaths[name], marker, color=colour, mfc=fill, ms=7, label=label, clip_on=False)

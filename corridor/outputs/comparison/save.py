@@ -14,7 +14,7 @@ from corridor.outputs.comparison.chance_wording import shared_sources
 from corridor.outputs.comparison.ground_features import crossing_points, crossing_rows, land_features
 from corridor.outputs.comparison.labels import colours, short_names
 from corridor.outputs.comparison.maps import comparison_layers, file_names, web_map
-from corridor.outputs.comparison.one_line_plots import gain_plot, setback_plot, transect_overlay
+from corridor.outputs.comparison.one_line_plots import cost_against_gain, gain_bars, setback_plot, transect_overlay
 from corridor.outputs.comparison.plots import fn_overlay, length_risk_plot
 from corridor.outputs.comparison.rasters import write_cost_surface, write_difference
 from corridor.outputs.comparison.wording import cautions, conclusions, table_rows, title
@@ -104,9 +104,11 @@ def _draw(comparison: SideBySide, layers: list[MapLayer | RasterLayer], gallery:
     gallery.add_picture("plots/fn_worst.png", fn_overlay(comparison, "worst_km"))
     if comparison.advice:
         return
-    gains = gain_plot(comparison) if shared else None
-    if gains:
-        gallery.add_picture("plots/deaths_avoided.png", gains)
+    gains = None
+    if shared:
+        gallery.add_picture("plots/deaths_avoided.png", gains := gain_bars(comparison))
+    if shared and comparison.costs_differ:
+        gallery.add_picture("plots/cost_gain.png", gains := cost_against_gain(comparison))
     # On one line every length is the same, so the file holds the trade-off that there is.
     trade_off = gains if gains and comparison.on_one_line else length_risk_plot(comparison)
     gallery.add_picture("plots/length_risk.png", trade_off)

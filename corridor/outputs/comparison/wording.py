@@ -65,7 +65,7 @@ def _whole(value: float) -> str:
 
 
 def _per_life(cost: float) -> str:
-    return "saves money" if cost < 0 else _whole(rounded(cost, 3))
+    return "saves money" if cost < 0 else _whole(rounded(cost, 3)) if cost else "no extra cost"
 
 
 def _short_verdict(verdict: Verdict) -> str:
@@ -83,8 +83,11 @@ def table_rows(comparison: SideBySide, figure: Format = number) -> list[FigureRo
     money = f", {study.cost.currency}" if study.cost and study.cost.currency else ""
     verdicts = [one.summary.verdicts for one in comparison.ranking]
 
+    table = comparison.table
+    per_life = list(table["cost_per_life_saved"].mask(table.index.isin(comparison.unpriced)))
+
     def row(column: str, heading: str, show: Format, **look: bool) -> FigureRow:
-        return FigureRow(column, heading, show, list(comparison.table.get(column, [])), **look)
+        return FigureRow(column, heading, show, list(table.get(column, [])), **look)
 
     def limits(unit: str, tolerable: float | None, intolerable: float | None) -> list[FigureRow]:
         """The thresholds between the verdicts of the row above."""
@@ -120,16 +123,29 @@ def table_rows(comparison: SideBySide, figure: Format = number) -> list[FigureRo
     rows += [
         FigureRow("individual_verdict", "Individual risk", _short_verdict, [one.individual for one in verdicts]),
         *limits("a year", criteria.individual_tolerable, criteria.individual_intolerable),
+        *_what_is_judged(comparison, figure),
         FigureRow("societal_verdict", "Societal risk", _short_verdict, [one.societal for one in verdicts]),
         *limits("times the line", *(_over_line(criteria) if comparison.baseline.scene.population else (None, None))),
         row("chance_verdict_holds", "Chance that the overall verdict holds", chance_text),
         row("deaths_avoided_per_year", "Deaths avoided a year", figure, hide_if_zero=True),
         row("cost", f"Cost{money}", _whole),
-        row("cost_per_life_saved", f"Cost per life saved{money}", _per_life),
+        FigureRow("cost_per_life_saved", f"Cost per life saved{money}", _per_life, per_life),
     ]
     if comparison.on_one_line:  # it has one length in each class, unless a variant states another class
         rows = [one for one in rows if not one.column.startswith("class_") or len(set(one.cells)) > 1]
     return [one for one in rows if one.is_informative]
+
+
+def _what_is_judged(comparison: SideBySide, figure: Format) -> list[FigureRow]:
+    """Where individual risk is judged at people, these figures decide it, and not the highest risk."""
+    criteria, judged = comparison.baseline.study.criteria, [one.individual for one in comparison.ranking]
+    if criteria.individual_at != "people":
+        return []
+    figures = {
+        "worst place that counts, times its limit": [float(one.ratio.max()) for one in judged],
+        f"people over it in one {distance(criteria.window)} (1 counts)": [one.most_in_a_window for one in judged],
+    }
+    return [FigureRow("", words, figure, own, indented=True, hide_if_zero=True) for words, own in figures.items()]
 
 
 def _over_line(criteria: Criteria) -> list[float | None]:

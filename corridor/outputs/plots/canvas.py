@@ -55,10 +55,10 @@ def drawing() -> Iterator[None]:
         yield
 
 
-def new_plot(height: float, right: float = 0.15) -> tuple[Figure, Axes]:
-    """One gridded panel as wide as the page, with `right` inches beside it for a legend."""
+def new_plot(height: float, right: float = 0.15, left: float = 0.68) -> tuple[Figure, Axes]:
+    """One gridded panel as wide as the page, with `right` inches beside it for a legend, and `left` for its axis."""
     figure = Figure(figsize=(WIDTH, height))
-    axes = add_panel(figure, 0.68, 0.45, WIDTH - 0.68 - right, height - 0.6)
+    axes = add_panel(figure, left, 0.45, WIDTH - left - right, height - 0.6)
     axes.grid(True)
     return figure, axes
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,13 +17,14 @@ _MOST_DECADES = 8
 
 @dataclass(frozen=True)
 class Curve:
-    """`f` per year of accidents with `n` or more deaths, in rising `n`. With no label it is drawn thin."""
+    """`f` per year of accidents with `n` or more deaths, in rising `n`."""
 
     label: str
     n: np.ndarray
     f: np.ndarray
     colour: str
     dashed: bool = False
+    thin: bool = False
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,8 @@ def fn_plot(curves: Sequence[Curve], criteria: Criteria, kind: Kind = "png", ban
         axes.fill_between(band.n, np.maximum(band.low, floor), band.high, color=band.colour, alpha=0.18, linewidth=0)
     phases = count(0, 2)  # so that dashed curves show through each other
     for curve, n, f in steps:
-        look = {"label": shorten(curve.label), "linewidth": 1.7, "zorder": 3} if curve.label else {"linewidth": 0.6}
+        look: dict[str, Any] = {"linewidth": 0.6} if curve.thin else {"linewidth": 1.7, "zorder": 3}
+        look |= {"label": shorten(curve.label)} if curve.label else {}
         dashes = (next(phases), (3, 2.5)) if curve.dashed else "-"
         drop = axes.get_ylim()[0] / 10
         axes.step([1, *n, n[-1]], [f[0], *f, drop], where="pre", color=curve.colour, linestyle=dashes, **look)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from corridor.assessment.societal import JudgedWindow
+from corridor.assessment.transects import Setback
 from corridor.assessment.verdicts import Verdict
 from corridor.outputs.headline import GUIDE_VALUE, multiple
 from corridor.outputs.plots.canvas import shorten
@@ -63,6 +64,10 @@ def _chances(spread: SiteUncertainty) -> str:
     return spread.verdict.sentence + f" Chance of being over the limit: {each}." * bool(each)
 
 
+def _is_clear_within(site: JudgedSite, setback: Setback) -> bool:
+    return site.individual_risk <= setback.risk and site.distance_m < (setback.setback_m or 0)
+
+
 @dataclass(frozen=True)
 class SiteAnswer:
     summary: SiteSummary
@@ -113,6 +118,8 @@ class SiteAnswer:
             reasons.append(AnswerLine("Other sites", f"{len(rest):,} more, none worse, are in sites.csv."))
         for setback in summary.setbacks:
             text = f"To {self.frequency(setback.risk)} a year: {setback_text(setback, 'the pipe in reach')}."
+            if any(_is_clear_within(site, setback) for site in sites):
+                text += " A site can pass nearer than that: risk falls sooner outside a bend, or beside a measure."
             reasons.append(AnswerLine("Setback", text))
         if summary.pipe_in_reach:
             reasons.append(AnswerLine("Societal risk", self._societal(), summary.verdicts.societal))
