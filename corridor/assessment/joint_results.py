@@ -14,7 +14,7 @@ from corridor.assessment.individual import Individual
 from corridor.assessment.pipe_design import known, pipe_table, required_wall
 from corridor.assessment.scene import Scene
 from corridor.assessment.societal import Societal
-from corridor.assessment.transects import level_distances, peak_joints, setback_column, setbacks
+from corridor.assessment.transects import from_nearer_leg, level_distances, peak_joints, setback_column
 from corridor.assessment.verdicts import VERDICT_NAMES, Verdict, named
 from corridor.geodesy.antimeridian import cut_at_antimeridian, from_vertices
 from corridor.geodesy.ellipsoid import to_lonlat
@@ -152,7 +152,7 @@ class JointResults:
         table["leaks_per_km_year"] = 1000 * scene.mean_leak_rate(first)
 
         distances = level_distances(scene, field, self.transect_joints, levels, workers).round(1)
-        setback = setbacks(joints, self.transect_joints, distances).round(1)
+        setback = from_nearer_leg(joints, self.transect_joints, distances).max(axis=2).round(1)
         for index, level in enumerate(levels):
             table[f"left_{level:g}_m"], table[f"right_{level:g}_m"] = distances[:, index].T
             table[setback_column(level)] = setback[:, index]

@@ -160,17 +160,17 @@ def _level_distances(
     return distance.reshape(len(joint), 2, len(levels)).swapaxes(1, 2)
 
 
-def setbacks(joints: Joints, joint: np.ndarray, distances: np.ndarray) -> np.ndarray:
-    """From `level_distances`, for each joint and level: how far the level reaches from the pipe, on either side.
+def from_nearer_leg(joints: Joints, joint: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    """How far from the pipe those places are that lie (joints, n, 2) metres to the left and the right of it.
 
-    Inside a bend, a line square to one leg runs along the other, so its end is measured from the nearer.
+    Inside a bend, a line square to one leg runs along the other, and is then nearer to that.
     """
-    offsets = np.nan_to_num(distances) * (-1, 1)
-    ends = joints.xyz[joint, None, None] + offsets[..., None] * rightward(joints, joint)[:, None, None]
-    nearest = JointTree(joints).nearest(ends.reshape(-1, 3)).reshape(offsets.shape)
-    away = np.linalg.norm(ends - joints.xyz[nearest], axis=-1)
+    signed = np.nan_to_num(offsets) * (-1, 1)
+    xyz = joints.xyz[joint, None, None] + signed[..., None] * rightward(joints, joint)[:, None, None]
+    nearest = JointTree(joints).nearest(xyz.reshape(-1, 3)).reshape(offsets.shape)
+    away = np.linalg.norm(xyz - joints.xyz[nearest], axis=-1)
     is_own_run = joints.run[nearest] == joints.run[joint, None, None]
-    return np.where(is_own_run, np.minimum(distances, away), distances).max(axis=2)
+    return np.where(is_own_run, np.minimum(offsets, away), offsets)
 
 
 def profile(scene: Scene, field: RiskField, joint: int, furthest: float) -> pd.DataFrame:

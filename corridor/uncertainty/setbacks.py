@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from corridor.assessment.transects import peak_joints, rightward
+from corridor.assessment.transects import from_nearer_leg, peak_joints, rightward
 from corridor.pipeline.joints import Joints
 from corridor.risk.route_hazard import reach_of
 from corridor.risk.workers import Workers
@@ -40,8 +40,9 @@ def drawn_setbacks(
         offset = _offsets(np.array([reach_of(own) for own in rival.hazard.accidents]), joints.pipe[joint])
         xyz = joints.xyz[joint, None, None] + sides[:, :, None] * offset[:, None, :, None]
         basis = rival.basis(rival.grid.to_cells(xyz.reshape(-1, 3)), workers).reshape(*xyz.shape[:-1], -1)
+        away = from_nearer_leg(joints, joint, np.dstack([offset, offset])).swapaxes(1, 2)
         distances = np.array(
-            [_crossings(own @ rival.amounts, steps, levels) for own, steps in zip(basis, offset, strict=True)]
+            [_crossings(own @ rival.amounts, metres, levels) for own, metres in zip(basis, away, strict=True)]
         )
         weights = np.isfinite(distances) * length[:, None, None] + 1e-12
         setbacks[:, rival.draws] = np.quantile(distances, 0.5, axis=0, weights=weights, method="inverted_cdf")
@@ -55,18 +56,18 @@ def _offsets(reach: np.ndarray, pipe: np.ndarray) -> np.ndarray:
     return np.hstack([own * share * (0.3 + 0.7 * share), further])
 
 
-def _crossings(risk: np.ndarray, offset: np.ndarray, levels: Sequence[float]) -> np.ndarray:
-    """From risk by side, offset and draw: how far each level reaches on either side, as `level_distances` has it."""
+def _crossings(risk: np.ndarray, away: np.ndarray, levels: Sequence[float]) -> np.ndarray:
+    """From risk by side, offset and draw, and those places' distances from the pipe: each level's setback."""
     # Made to fall outwards, it crosses each level once: at the last crossing within reach, or the first beyond.
     within = np.maximum.accumulate(risk[:, _OWN_STEPS::-1], axis=1)[:, :0:-1]
     falling = np.concatenate([within, np.minimum.accumulate(risk[:, _OWN_STEPS:], axis=1)], axis=1)
     level = np.array(levels)[:, None]
     above = np.stack([(falling >= one).sum(axis=1, dtype=np.int16) for one in levels], axis=1)
-    last = np.clip(above - 1, 0, len(offset) - 2)
+    last, side = np.clip(above - 1, 0, away.shape[1] - 2), np.arange(2)[:, None, None]
     near, far = (np.take_along_axis(risk, index, axis=1) for index in (last, last + 1))
     part = np.clip((near - level) / np.maximum(near - far, 1e-300), 0, 1)
-    distance = offset[last] + part * np.diff(offset)[last]
-    return np.select([above == 0, above == len(offset)], [0, np.inf], distance).max(axis=0)
+    distance = away[side, last] + part * np.diff(away)[side, last]
+    return np.select([above == 0, above == away.shape[1]], [0, np.inf], distance).max(axis=0)
 
 
 def setback_ranges(setbacks: np.ndarray, levels: Sequence[float]) -> tuple[SetbackRange, ...]:

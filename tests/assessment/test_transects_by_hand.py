@@ -8,7 +8,14 @@ import pytest
 from pytest import approx
 
 from corridor.assessment.joint_results import JointResults
-from corridor.assessment.transects import Setback, level_distances, peak_joints, peak_risk, route_setback, setbacks
+from corridor.assessment.transects import (
+    Setback,
+    from_nearer_leg,
+    level_distances,
+    peak_joints,
+    peak_risk,
+    route_setback,
+)
 from corridor.hazards.footprint import Footprint
 from corridor.risk.workers import Workers
 from tests import ground
@@ -47,7 +54,8 @@ def test_inside_a_bend_the_setback_is_from_the_nearer_leg():
     joint = np.searchsorted(scene.joints.middle, [550])
     before = 600 - scene.joints.middle[joint].item()
     left_and_right = np.array([[[20, 400], [70, 400], [np.nan, 400], [0, 0]]], float)
-    assert setbacks(scene.joints, joint, left_and_right)[0] == approx([before, 70, np.nan, 0], abs=0.2, nan_ok=True)
+    setbacks = from_nearer_leg(scene.joints, joint, left_and_right)[0].max(axis=1)
+    assert setbacks == approx([before, 70, np.nan, 0], abs=0.2, nan_ok=True)
 
 
 @pytest.mark.parametrize(("east", "right"), [(90, 189.5), (110, np.nan)])

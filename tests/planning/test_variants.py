@@ -1,14 +1,11 @@
 """Variants of one study, and how alternatives on one line are shown."""
 
-from types import SimpleNamespace
-
 import pytest
 from shapely import box
 
 from corridor import InputError
 from corridor.api.planning import compare
 from corridor.notes import Notes
-from corridor.outputs.comparison.labels import legend_names
 from corridor.outputs.comparison.wording import conclusions, table_rows
 from corridor.outputs.style import MISSING
 from corridor.planning.alternatives import gather
@@ -130,13 +127,6 @@ def test_a_variant_with_no_price_is_not_shown_as_free(found):
     assert "route (pressure 60 barg)" in comparison.unpriced
     assert {cells[name] for name in comparison.unpriced} == {MISSING}
     assert not set(comparison.unpriced) & set(comparison.costs.index)
-
-
-def test_legends_keep_what_tells_long_names_apart():
-    names = ["A", *(f"A (wall 12.7 mm, cover 1.8 m, pressure {barg} barg)" for barg in (85, 70))]
-    findings = [SimpleNamespace(study=SimpleNamespace(name=name)) for name in names]
-    legend = legend_names(SimpleNamespace(findings=findings, on_one_line=True))
-    assert list(legend.values()) == ["A", "… pressure 85 barg", "… pressure 70 barg"]
 
 
 def test_qgis_opens_the_contours(folder, lacking, tmp_path):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from corridor.outputs import style
-from corridor.outputs.plots.canvas import shorten
+from corridor.outputs.plots.canvas import shorten_apart
 from corridor.planning.comparison import SideBySide
 
 
@@ -24,17 +24,8 @@ def short_names(comparison: SideBySide) -> dict[str, str]:
 
 
 def legend_names(comparison: SideBySide, letters: int = 28) -> dict[str, str]:
-    """Cut to fit. Names that would then read the same give up the changes that they share."""
     names = short_names(comparison)
-    cut = {name: shorten(words, letters) for name, words in names.items()}
-    fitting = dict(cut)
-    for name, words in names.items():
-        alike = [set(names[other].split(", ")) for other in names if cut[other] == cut[name]]
-        own = [part for part in words.split(", ") if part not in set.intersection(*alike)]
-        if len(alike) > 1 and own:
-            tail = ", ".join(own)
-            fitting[name] = "… " + tail[-(letters - 2) :]
-    return fitting
+    return dict(zip(names, shorten_apart(list(names.values()), letters), strict=True))
 
 
 def listed_names(names: Sequence[str]) -> str:

@@ -143,7 +143,7 @@ def _what_is_judged(comparison: SideBySide, figure: Format) -> list[FigureRow]:
         return []
     figures = {
         "worst place that counts, times its limit": [float(one.ratio.max()) for one in judged],
-        f"people over it in one {distance(criteria.window)} (1 counts)": [one.most_in_a_window for one in judged],
+        f"people over it along {distance(criteria.window)} (fails at 1)": [one.most_in_a_window for one in judged],
     }
     return [FigureRow("", words, figure, own, indented=True, hide_if_zero=True) for words, own in figures.items()]
 

@@ -4,7 +4,7 @@ import io
 import math
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, Literal
 
@@ -90,6 +90,21 @@ def shorten(name: str, longest: int = 28) -> str:
     """A user's name on one line, cut to fit."""
     name = printable(" ".join(str(name).split()))
     return name if len(name) <= longest else name[: longest - 1] + "…"
+
+
+def shorten_apart(names: Sequence[str], longest: int = 28) -> list[str]:
+    """Names that would read the same once cut give up the parts that they share.
+
+    >>> shorten_apart(["wall 14 mm, cover 2 m", "wall 14 mm, cover 3 m", "wall 16 mm, cover 2 m"], 14)
+    ['… cover 2 m', '… cover 3 m', 'wall 16 mm, c…']
+    """
+    fitting = []
+    for name in names:
+        cut = shorten(name, longest)
+        alike = [set(other.split(", ")) for other in names if shorten(other, longest) == cut]
+        own = ", ".join(part for part in name.split(", ") if part not in set.intersection(*alike))
+        fitting.append(shorten(f"… {own[2 - longest :]}", longest) if own else cut)
+    return fitting
 
 
 def picture(figure: Figure, kind: Kind) -> bytes:

@@ -1,7 +1,7 @@
 """The printed map: the whole route and, where that is too small to read, a close-up."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from textwrap import wrap
 
@@ -11,7 +11,7 @@ from matplotlib.patches import Rectangle
 
 from corridor.outputs.background import Backdrop, Background
 from corridor.outputs.map_layers import MapLayer, RasterLayer, Symbol, outline_of, vector_layers
-from corridor.outputs.plots.canvas import WIDTH, add_panel, drawing, picture, shorten
+from corridor.outputs.plots.canvas import WIDTH, add_panel, drawing, picture, shorten, shorten_apart
 from corridor.outputs.plots.map_frame import View, draw_frame
 from corridor.outputs.plots.map_painter import POINTS_PER_PIXEL, Painter, line_look
 from corridor.outputs.style import INK, ramp_colour
@@ -96,7 +96,9 @@ def _legend_columns(layers: list[MapLayer]) -> list[_Column]:
     for layer in {layer.heading or layer.title: layer for layer in layers}.values():
         heading = wrap(shorten(layer.heading or layer.title, 60), _HEADING_LETTERS, max_lines=2, placeholder="…")
         block: _Column = [(layer, line) for line in heading]
-        block += [(layer, symbol) for symbol in reversed(layer.used_symbols())]
+        symbols = list(reversed(layer.used_symbols()))
+        labels = shorten_apart([symbol.label for symbol in symbols])
+        block += [(layer, replace(symbol, label=label)) for symbol, label in zip(symbols, labels, strict=True)]
         columns += [block[start : start + _LONGEST_BLOCK] for start in range(0, len(block), _LONGEST_BLOCK)]
     while len(columns) > _LEGEND_COLUMNS:
         length, place = min((len(one + other), place) for place, (one, other) in enumerate(pairwise(columns)))
@@ -119,7 +121,7 @@ def _legend(axes: Axes, rows: list[list[_Column]], height: float) -> None:
                     axes.text(x, y, symbol, va="center", size=7, weight="bold")
                 else:
                     _key(axes, layer, symbol, x, y)
-                    axes.text(x + 0.28, y, shorten(symbol.label), va="center", size=7)
+                    axes.text(x + 0.28, y, symbol.label, va="center", size=7)
         top += _ROW * (max(map(len, row)) + 0.5)
 
 
